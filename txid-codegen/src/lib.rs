@@ -1,0 +1,1 @@
+//! Compiles YANG modules into Rust types for txid-runtime.

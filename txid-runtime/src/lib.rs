@@ -1,0 +1,1 @@
+//! Typed YANG configuration with transaction ids, and the servers over it.

@@ -1,0 +1,1 @@
+//! The syntax that txid's build time and run time share.

@@ -1,0 +1,1 @@
+//! The YANG modules of the transaction id mechanism.
