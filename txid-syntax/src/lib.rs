@@ -1,1 +1,37 @@
 //! The syntax that txid's build time and run time share.
+//!
+//! This crate is an internal part of txid, and its interface may change in any release.
+
+pub mod lexical;
+pub mod pattern;
+pub mod text;
+pub mod xpath;
+
+use std::fmt;
+
+/// Why a text was refused, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Error {
+    /// The cause.
+    pub message: String,
+    /// The offset in bytes from the start of the input.
+    pub position: usize,
+}
+
+impl Error {
+    pub(crate) fn new(position: usize, message: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            position,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at offset {}", self.message, self.position)
+    }
+}
+
+impl std::error::Error for Error {}
