@@ -1,0 +1,6 @@
+//! Tests of the shared syntax.
+
+mod lexical;
+mod pattern;
+mod text;
+mod xpath;
