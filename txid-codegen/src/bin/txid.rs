@@ -1,0 +1,5 @@
+//! The `txid` command.
+
+fn main() -> std::process::ExitCode {
+    txid_codegen::command::main()
+}
