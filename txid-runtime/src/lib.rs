@@ -1,1 +1,47 @@
-//! Typed YANG configuration with transaction ids, and the servers over it.
+//! Typed YANG configuration whose transaction ids stay current, and the servers over it.
+
+// Removed when the layers above use everything below.
+#![allow(dead_code, unused_imports)]
+
+// Lets the derives' output name this crate from inside it.
+extern crate self as txid_runtime;
+
+mod error;
+mod operation;
+mod schema;
+mod tree;
+mod value;
+
+pub use error::{Error, ErrorTag};
+pub use operation::Operation;
+pub use schema::Module;
+pub use tree::{
+    Container, InteriorNode, IntoKey, Keyed, LeafList, List, ListEntry, ListOrder, Sequence,
+    SystemOrdered, Txid, UserOrdered, Versioned,
+};
+pub use txid_derive::*;
+pub use value::{
+    Anydata, Decimal64, Empty, InstanceIdentifier, LeafValue, ParseValueError, XPath, inet,
+};
+
+/// Includes the Rust that `txid_codegen::Config::compile` generated in `build.rs`.
+///
+/// With a name, it includes the model that was compiled under that name.
+#[macro_export]
+macro_rules! include_model {
+    () => {
+        $crate::include_model!("txid_model");
+    };
+    ($name:literal) => {
+        ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/", $name, ".rs"));
+    };
+}
+
+/// What the derives' output uses. It is no part of the interface, and changes without notice.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::schema::table;
+    pub use crate::tree::field::*;
+    pub use crate::tree::{Data, DataRef, Reflect};
+    pub use crate::value::{Value, from_str};
+}

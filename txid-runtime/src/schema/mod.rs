@@ -1,0 +1,105 @@
+//! The schema tree, resolved once at start-up from the static tables.
+
+mod build;
+mod instance_identifier;
+mod key;
+mod leaf;
+mod node;
+mod path;
+#[doc(hidden)]
+pub mod table;
+
+use std::any::TypeId;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+pub use key::Key;
+pub(crate) use leaf::{Invalid, LeafType, Lexical, ModuleNames};
+pub(crate) use node::{Choice, InCase, Kind, Node, NodeInfo, When};
+pub(crate) use path::{Path, Step};
+use table::{ModuleTable, Table};
+
+use crate::Error;
+
+/// A YANG module. Implemented by `#[derive(Module)]`.
+pub trait Module: 'static {
+    #[doc(hidden)]
+    const TABLE: &'static ModuleTable;
+}
+
+/// Every node and module of a device. It lives as long as the process.
+pub(crate) struct Schema {
+    nodes: Vec<NodeInfo>,
+    /// Implemented modules come before any other revision of themselves.
+    modules: Vec<&'static ModuleTable>,
+    by_name: BTreeMap<&'static str, (&'static ModuleTable, String)>,
+    by_namespace: BTreeMap<&'static str, &'static ModuleTable>,
+    parts: Vec<&'static Table>,
+}
+
+impl Schema {
+    /// The schema whose top-level nodes are the fields of `parts`. Where two parts have the same
+    /// top-level node, the earlier one holds it.
+    pub(crate) fn of(parts: &[&'static Table]) -> Result<&'static Self, Error> {
+        static BUILT: Mutex<Vec<(Vec<TypeId>, &'static Schema)>> = Mutex::new(Vec::new());
+        let types: Vec<_> = parts.iter().map(|part| (part.type_id)()).collect();
+        let mut built = BUILT.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, schema)) = built.iter().find(|(known, _)| *known == types) {
+            return Ok(schema);
+        }
+        let schema = Box::leak(Box::new(build::schema(parts)?));
+        schema.parse_defaults()?;
+        built.push((types, schema));
+        Ok(schema)
+    }
+
+    pub(crate) fn root(&'static self) -> Node {
+        Node::new(self, 0)
+    }
+
+    /// Every node, parents before their children.
+    pub(crate) fn nodes(&'static self) -> impl ExactSizeIterator<Item = Node> {
+        (0..self.nodes.len() as u32).map(move |id| Node::new(self, id))
+    }
+
+    /// The nodes whose struct, or whose operation, is the Rust type `type_id`.
+    pub(crate) fn nodes_of(&'static self, type_id: TypeId) -> impl Iterator<Item = Node> {
+        self.nodes()
+            .filter(move |node| node.type_id == Some(type_id))
+    }
+
+    pub(crate) fn parts(&self) -> &[&'static Table] {
+        &self.parts
+    }
+
+    pub(crate) fn modules(&self) -> &[&'static ModuleTable] {
+        &self.modules
+    }
+
+    pub(crate) fn module(&self, name: &str) -> Option<&'static ModuleTable> {
+        self.by_name.get(name).map(|(module, _)| *module)
+    }
+
+    pub(crate) fn module_at(&self, namespace: &str) -> Option<&'static ModuleTable> {
+        self.by_namespace.get(namespace).copied()
+    }
+
+    /// The prefix that stands for a module in the XML we write. No two modules share one.
+    pub(crate) fn xml_prefix(&self, module: &'static ModuleTable) -> &str {
+        self.by_name
+            .get(module.name)
+            .map_or(module.name, |(_, prefix)| prefix)
+    }
+
+    /// Waits for the finished tree, because an instance-identifier's default names nodes.
+    fn parse_defaults(&'static self) -> Result<(), Error> {
+        for node in self.nodes().filter(|node| node.leaf_type.is_some()) {
+            let defaults = table::arguments!(node.statements, Default)
+                .map(|text| node.parse(text, &ModuleNames(node)))
+                .collect::<Result<Vec<_>, _>>()
+                .map_err(|invalid| build::flaw(node, format!("bad default: {invalid}")))?;
+            node.defaults.get_or_init(|| defaults);
+        }
+        Ok(())
+    }
+}
