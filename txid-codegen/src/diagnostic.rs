@@ -70,6 +70,13 @@ impl Diagnostic {
         self
     }
 
+    /// Offers a name that was found with [`closest`].
+    pub fn suggest(&mut self, name: Option<&str>) -> &mut Self {
+        self.help
+            .extend(name.map(|name| format!("did you mean `{name}`?")));
+        self
+    }
+
     pub fn note(&mut self, note: impl Into<String>, location: Location) -> &mut Self {
         self.notes.push((note.into(), location));
         self
@@ -128,4 +135,18 @@ impl fmt::Display for Diagnostics {
         }
         Ok(())
     }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn closest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let tolerance = (name.len() / 3).min(3);
+    (candidates.into_iter())
+        .filter(|it| *it != name && it.len().abs_diff(name.len()) <= tolerance)
+        .map(|it| (strsim::osa_distance(name, it), it))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map(|(_, it)| it)
 }

@@ -19,6 +19,7 @@ pub(crate) enum Adjustment {
 pub(crate) struct Model {
     pub schema: Schema,
     pub names: Names,
+    pub versioned: HashSet<NodeId>,
     /// The derives for each subtree, where `None` is the whole tree.
     derives: Vec<(Option<NodeId>, String)>,
 }
@@ -47,6 +48,7 @@ impl Model {
         }
         // Names come first, so that leaving a node out renames none of its siblings.
         let names = Names::new(&schema, &renames)?;
+        let versioned = schema.versioned_nodes();
         exclude(&mut schema, &excluded, &mut errors);
         if errors.has_errors() {
             return Err(errors);
@@ -54,6 +56,7 @@ impl Model {
         Ok(Self {
             schema,
             names,
+            versioned,
             derives,
         })
     }

@@ -164,7 +164,7 @@ impl Emitter<'_> {
         let is_key = node
             .parent
             .is_some_and(|parent| schema[parent].keys.contains(&id));
-        let versioned = schema.is_versioned(id);
+        let versioned = self.model.versioned.contains(&id);
         let mut options = Options::default();
         self.namespace(scope, id, &mut options);
         options.flag("key", is_key);

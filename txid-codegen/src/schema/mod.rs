@@ -15,6 +15,7 @@ mod node;
 mod request;
 mod types;
 
+use std::collections::HashSet;
 use std::ops::{Index, IndexMut};
 use std::path::PathBuf;
 
@@ -114,6 +115,39 @@ impl Schema {
             path.push(':');
         }
         path + &self[node].name
+    }
+
+    pub fn is_key(&self, node: NodeId) -> bool {
+        self[node]
+            .parent
+            .is_some_and(|list| self[list].keys.contains(&node))
+    }
+
+    /// The nodes that have a txid of their own: the marked ones in a module that has marks, and
+    /// every configuration container and list in a module that has none.
+    pub fn versioned_nodes(&self) -> HashSet<NodeId> {
+        let mut nodes: Vec<_> = self
+            .modules
+            .iter()
+            .flat_map(|it| &it.children)
+            .copied()
+            .collect();
+        let mut next = 0;
+        while let Some(&id) = nodes.get(next) {
+            nodes.extend_from_slice(&self[id].children);
+            next += 1;
+        }
+        nodes.retain(|&id| self[id].config);
+        let marked = nodes
+            .iter()
+            .map(|&id| &self[id])
+            .filter(|node| node.versioned);
+        let has_marks: HashSet<_> = marked.map(|node| node.module).collect();
+        nodes.retain(|&id| match &self[id] {
+            node if has_marks.contains(&node.module) => node.versioned,
+            node => matches!(node.kind, Kind::Container | Kind::List),
+        });
+        nodes.into_iter().collect()
     }
 
     /// Whether `identity` is derived from `base`, directly or not. None is derived from itself.

@@ -16,17 +16,21 @@ pub(crate) struct Module {
     pub description: Option<String>,
     pub source: Source,
     pub submodules: Vec<Submodule>,
-    /// Requested, or needed by an augment, deviation or leafref of an implemented module.
+    /// Requested, or needed by an augment, deviation, leafref or default of an implemented module.
     pub implemented: bool,
     /// Named in [`super::Request::modules`].
     pub requested: bool,
     /// What the module and its submodules import.
     pub imports: Vec<ModuleId>,
     pub features: Vec<Feature>,
+    /// Whether implementing it would add or change any node.
+    pub defines_nodes: bool,
     /// The modules that deviate this one.
     pub deviated_by: Vec<ModuleId>,
     /// The top-level data nodes, choices, rpcs and notifications. Empty unless implemented.
     pub children: Vec<NodeId>,
+    /// The top-level nodes that `deviate not-supported` removed.
+    pub removed: Vec<NodeId>,
     /// The `sx:structure` and `rc:yang-data` nodes. Empty unless implemented.
     pub structures: Vec<NodeId>,
     /// The top-level `augment` and `sx:augment-structure` statements that were applied.
@@ -112,8 +116,18 @@ pub(crate) enum Status {
     Obsolete,
 }
 
+impl Status {
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Current => "current",
+            Self::Deprecated => "deprecated",
+            Self::Obsolete => "obsolete",
+        }
+    }
+}
+
 /// The prefixes of the module or submodule in which some text was written.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Prefixes {
     /// The module of the text, to which an identity without a prefix belongs.
     pub module: ModuleId,

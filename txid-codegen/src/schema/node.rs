@@ -15,6 +15,8 @@ pub(crate) struct Node {
     /// In the order of the text, then those from augments. Actions and notifications are among
     /// them. A choice holds only cases; an rpc or action always holds an input and then an output.
     pub children: Vec<NodeId>,
+    /// The children that `deviate not-supported` removed. Only their names and modules are set.
+    pub removed: Vec<NodeId>,
     /// The effective value. False in operations, notifications and structures.
     pub config: bool,
     pub status: Status,
@@ -99,6 +101,40 @@ impl Kind {
 }
 
 impl Node {
+    /// A node without properties or children.
+    pub fn new(kind: Kind, name: &str, module: ModuleId, parent: Option<NodeId>) -> Self {
+        Self {
+            kind,
+            name: name.to_owned(),
+            module,
+            parent,
+            children: Vec::new(),
+            removed: Vec::new(),
+            config: false,
+            status: Status::Current,
+            description: None,
+            when: Vec::new(),
+            must: Vec::new(),
+            if_features: Vec::new(),
+            mandatory: false,
+            presence: false,
+            ty: None,
+            units: None,
+            defaults: Vec::new(),
+            default_case: None,
+            keys: Vec::new(),
+            unique: Vec::new(),
+            min_elements: 0,
+            max_elements: None,
+            user_ordered: false,
+            implicit: false,
+            versioned: false,
+            default_deny_write: false,
+            default_deny_all: false,
+            extensions: Vec::new(),
+        }
+    }
+
     pub fn is_choice_or_case(&self) -> bool {
         matches!(self.kind, Kind::Choice | Kind::Case)
     }

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Request {
-    /// The folders to search first, in order. The folders of [`Input::File`]s follow them.
+    /// The folders to search, in order, after those of the [`Input::File`]s.
     pub include: Vec<PathBuf>,
     /// Whether `YANG_MODPATH` and then the system's folders are searched after those.
     pub system_path: bool,
     /// The modules to implement.
     pub modules: Vec<Input>,
-    /// Names of modules to load as import-only, if they and all that they import can be found.
+    /// Modules to load as import-only, as in [`Input::Name`], if they and all that they import can
+    /// be found and parsed.
     pub optional_imports: Vec<String>,
     /// The enabled features, by module name. A module that is not named has all of its features.
     /// An unknown module or feature is an error.

@@ -24,7 +24,6 @@ pub(crate) struct Typedef {
     pub top_level: bool,
     /// Its leafrefs have no target: see the type of the leaf for that.
     pub ty: Arc<Type>,
-    pub units: Option<String>,
     pub description: Option<String>,
 }
 
@@ -70,6 +69,26 @@ pub(crate) enum TypeKind {
     Union(Vec<Arc<Type>>),
 }
 
+impl TypeKind {
+    /// The name of the built-in type.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Boolean => "boolean",
+            Self::Empty => "empty",
+            Self::Integer { width, .. } => width.name(),
+            Self::Decimal64 { .. } => "decimal64",
+            Self::String { .. } => "string",
+            Self::Binary { .. } => "binary",
+            Self::Enumeration(_) => "enumeration",
+            Self::Bits(_) => "bits",
+            Self::Identityref { .. } => "identityref",
+            Self::InstanceIdentifier { .. } => "instance-identifier",
+            Self::Leafref { .. } => "leafref",
+            Self::Union(_) => "union",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Integer {
     Int8,
@@ -80,6 +99,46 @@ pub(crate) enum Integer {
     Uint16,
     Uint32,
     Uint64,
+}
+
+impl Integer {
+    pub const ALL: [Self; 8] = [
+        Self::Int8,
+        Self::Int16,
+        Self::Int32,
+        Self::Int64,
+        Self::Uint8,
+        Self::Uint16,
+        Self::Uint32,
+        Self::Uint64,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Int8 => "int8",
+            Self::Int16 => "int16",
+            Self::Int32 => "int32",
+            Self::Int64 => "int64",
+            Self::Uint8 => "uint8",
+            Self::Uint16 => "uint16",
+            Self::Uint32 => "uint32",
+            Self::Uint64 => "uint64",
+        }
+    }
+
+    /// The lowest and the highest value.
+    pub fn bounds(self) -> (i128, i128) {
+        match self {
+            Self::Int8 => (i8::MIN.into(), i8::MAX.into()),
+            Self::Int16 => (i16::MIN.into(), i16::MAX.into()),
+            Self::Int32 => (i32::MIN.into(), i32::MAX.into()),
+            Self::Int64 => (i64::MIN.into(), i64::MAX.into()),
+            Self::Uint8 => (0, u8::MAX.into()),
+            Self::Uint16 => (0, u16::MAX.into()),
+            Self::Uint32 => (0, u32::MAX.into()),
+            Self::Uint64 => (0, u64::MAX.into()),
+        }
+    }
 }
 
 /// The effective `range` or `length`.
@@ -95,8 +154,8 @@ pub(crate) struct Ranges {
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern {
     pub text: Arc<str>,
-    /// POSIX syntax: an `oc-ext:posix-pattern`, or a `pattern` of a module that has
-    /// `oc-ext:regexp-posix`. A type statement with `posix-pattern`s gives only those.
+    /// POSIX syntax: an `oc-ext:posix-pattern`, or an anchored `pattern` of a module that has
+    /// `oc-ext:regexp-posix`.
     pub posix: bool,
     pub invert_match: bool,
     pub error: ErrorInfo,
@@ -115,5 +174,7 @@ pub(crate) struct ErrorInfo {
 pub(crate) struct Member {
     pub name: String,
     pub value: i64,
+    /// Has an `if-feature`.
+    pub conditional: bool,
     pub description: Option<Arc<str>>,
 }
