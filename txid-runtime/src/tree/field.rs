@@ -1,8 +1,18 @@
 //! How each kind of field answers reflection. The derives only pick among these.
 
-use super::{Branch, Data, DataRef, InteriorNode, ListEntry, Reflect};
-use crate::schema::table::{Case, Shape};
-use crate::value::{Anydata, LeafValue, Value};
+// The derives' output reaches these by a short path that no name of the model can shadow.
+pub use std::any::TypeId;
+pub use std::boxed::Box;
+pub use std::clone::Clone;
+pub use std::default::Default;
+pub use std::sync::OnceLock;
+
+pub use crate::schema::table::Statement as S;
+pub use crate::{InteriorNode, IntoKey, LeafValue, ListEntry, Module, Operation, ParseValueError};
+
+use super::{Branch, Data, DataRef, LeafList, ListOrder, Reflect};
+use crate::schema::table::{Case, ModuleTable, Shape};
+use crate::value::{Anydata, Value};
 
 /// The type of a field that is not a key, a choice or flattened.
 #[diagnostic::on_unimplemented(
@@ -118,6 +128,46 @@ pub trait Choice: Sized {
     fn swap(slot: &mut Option<Self>, route: &[u16], new: Option<Data>) -> Option<Data>;
 }
 
+/// The first place of a route, and the rest. An empty route leads to no field.
+pub fn step(route: &[u16]) -> (u16, &[u16]) {
+    match route {
+        [place, rest @ ..] => (*place, rest),
+        [] => (u16::MAX, route),
+    }
+}
+
+pub fn get_choice<'a, C: Choice>(slot: &'a Option<C>, route: &[u16]) -> Option<DataRef<'a>> {
+    match slot {
+        Some(choice) => choice.get(route),
+        None => None,
+    }
+}
+
+/// Selects or clears a case of one node, and gives back what the choice held.
+pub fn swap_case<X: Held, C>(
+    slot: &mut Option<C>,
+    case: fn(X) -> C,
+    new: Option<Data>,
+) -> Option<C> {
+    match new {
+        Some(data) => slot.replace(case(X::from_data(data)?)),
+        None => slot.take(),
+    }
+}
+
+/// The description of a struct, case or operation, then that of each field, with a NUL between.
+///
+/// Only an export needs them, so they stay out of the binary if all of `modules` have a source.
+pub const fn describe(modules: &[&ModuleTable], texts: &'static str) -> S {
+    let mut needed = modules.is_empty();
+    let mut rest = modules;
+    while let [module, others @ ..] = rest {
+        needed |= module.source.is_none();
+        rest = others;
+    }
+    S::Description(if needed { texts } else { "" })
+}
+
 /// The keys of a list entry: one leaf value, or a tuple of them.
 pub trait KeyValues: Sized {
     fn values(&self) -> Vec<Value<'_>>;
@@ -151,8 +201,20 @@ pub fn or_default<T: LeafValue>(leaf: &Option<T>, default: &str) -> T {
     leaf.clone().unwrap_or_else(|| parse_default(default))
 }
 
+/// The values of a leaf-list, or else its defaults.
 #[track_caller]
-pub fn parse_default<T: LeafValue>(default: &str) -> T {
+pub fn or_defaults<T: LeafValue, O: ListOrder>(
+    values: &LeafList<T, O>,
+    defaults: &[&str],
+) -> Vec<T> {
+    match values.is_empty() {
+        true => defaults.iter().map(|text| parse_default(text)).collect(),
+        false => values.iter().collect(),
+    }
+}
+
+#[track_caller]
+fn parse_default<T: LeafValue>(default: &str) -> T {
     match crate::value::from_str(default) {
         Ok(value) => value,
         Err(error) => panic!("the model has a bad default: {error}"),

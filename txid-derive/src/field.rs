@@ -1,0 +1,211 @@
+//! A field of a struct or of a case, or the one node of a case.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Attribute, Error, GenericArgument, Ident, PathArguments, Result, Type};
+
+use crate::options::{Argument, Name, Options, Place};
+use crate::statements::{self, RESTRICTIONS};
+
+/// The options of everything that stands in a schema tree.
+pub const PLACED: &[&str] = &["module", "when", "parent_when"];
+const NODE: &[&str] = &[
+    "name",
+    "config",
+    "mandatory",
+    "default",
+    "default_deny_write",
+    "default_deny_all",
+];
+const DATA: &[&str] = &[
+    "anyxml",
+    "versioned",
+    "units",
+    "min_elements",
+    "max_elements",
+    "unique",
+    "must",
+];
+const ROLES: &[&str] = &["key", "choice", "flatten"];
+
+const FIELD: Place = Place("a field", &[PLACED, NODE, DATA, RESTRICTIONS, ROLES]);
+const CHOICE: Place = Place("a choice", &[PLACED, NODE, &["choice"]]);
+const FLATTEN: Place = Place("a flattened struct", &[PLACED, &["config", "flatten"]]);
+const ONLY: Place = Place(
+    "a case of one node",
+    &[PLACED, NODE, DATA, RESTRICTIONS, &["presence"]],
+);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Node,
+    Key,
+    Choice,
+    Flatten,
+    /// What a tuple variant of a choice holds.
+    Only,
+}
+
+pub struct Field<'a> {
+    pub ident: &'a Ident,
+    pub ty: &'a Type,
+    pub attributes: &'a [Attribute],
+    pub options: Options,
+    pub name: Name,
+    pub role: Role,
+    /// Where errors about the type point.
+    span: Span,
+}
+
+impl<'a> Field<'a> {
+    pub fn named(field: &'a syn::Field) -> Result<Self> {
+        let unnamed = || Error::new_spanned(field, "a YANG node needs a named field");
+        let ident = field.ident.as_ref().ok_or_else(unnamed)?;
+        let options = Options::of(&field.attrs, &FIELD)?;
+        let role = if options.has("flatten") {
+            options.confine(&FLATTEN)?;
+            Role::Flatten
+        } else if options.has("choice") {
+            options.confine(&CHOICE)?;
+            Role::Choice
+        } else if options.has("key") {
+            Role::Key
+        } else {
+            Role::Node
+        };
+        let field = Self {
+            ident,
+            ty: &field.ty,
+            attributes: &field.attrs,
+            name: options.field_name(ident).identifier()?,
+            options,
+            role,
+            span: field.ty.span(),
+        };
+        field.check().map(|()| field)
+    }
+
+    pub fn only(variant: &'a syn::Variant, held: &'a syn::Field) -> Result<Self> {
+        Options::of(&held.attrs, &Place("a variant's content", &[]))?;
+        let options = Options::of(&variant.attrs, &ONLY)?;
+        let field = Self {
+            ident: &variant.ident,
+            ty: &held.ty,
+            attributes: &variant.attrs,
+            name: options.type_name(&variant.ident).identifier()?,
+            options,
+            role: Role::Only,
+            span: held.ty.span(),
+        };
+        field.check().map(|()| field)
+    }
+
+    /// Checks what needs no knowledge of the type beyond its spelling.
+    fn check(&self) -> Result<()> {
+        let options = &self.options;
+        let optional = argument_of(self.ty, "Option").is_some();
+        let wrong_type = match self.role {
+            Role::Key if optional => Some("a key is always there: leave out the `Option`"),
+            Role::Only if optional => Some("a case holds its node without the `Option`"),
+            Role::Choice if !optional => Some("a choice is an `Option` of its enum"),
+            _ => None,
+        };
+        if let Some(message) = wrong_type {
+            return Err(Error::new_spanned(self.ty, message));
+        }
+        let min = options.number::<u32>("min_elements")?.unwrap_or(0);
+        let max = options.number::<u32>("max_elements")?;
+        let config = options.get("config").map(|config| &config.argument);
+        let (option, message) = if max.is_some_and(|max| max < min.max(1)) {
+            let message = "`max_elements` is at least 1, and at least `min_elements`";
+            ("max_elements", message)
+        } else if options.has("default") && (options.has("mandatory") || min > 0) {
+            (
+                "default",
+                "a node that has to be there cannot have a default",
+            )
+        } else if matches!(config, Some(Argument::Bool(true))) {
+            (
+                "config",
+                "`config` is inherited, and can only be set to false",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(options.required(option, self.span)?.error(message))
+    }
+
+    /// The field's entry in a table.
+    pub fn entry(&self) -> Result<TokenStream> {
+        let (name, ty) = (&self.name, self.ty);
+        let shape = match self.role {
+            Role::Node => quote_spanned!(self.span=> <#ty as __p::Field>::SHAPE),
+            Role::Only => quote_spanned!(self.span=> <#ty as __p::Held>::SHAPE),
+            Role::Key => {
+                quote_spanned!(self.span=> __t::Shape::Leaf(<#ty as __p::LeafValue>::TYPE))
+            }
+            Role::Choice => {
+                let cases = argument_of(ty, "Option");
+                quote_spanned!(self.span=> __t::Shape::Choice(<#cases as __p::Choice>::cases))
+            }
+            Role::Flatten => {
+                quote_spanned!(self.span=> __t::Shape::Flatten(<#ty as __p::InteriorNode>::table))
+            }
+        };
+        let module = statements::module(self.options.get("module"));
+        let statements = statements::emit(&self.options)?;
+        Ok(quote!(__t::Field { name: #name, shape: #shape, statements: &[#module #statements] }))
+    }
+
+    /// Answers `get` for `value`, a reference to the field.
+    pub fn get(&self, value: TokenStream) -> TokenStream {
+        let ty = self.ty;
+        match self.role {
+            Role::Node => quote!(<#ty as __p::Field>::get(#value)),
+            Role::Key | Role::Only => quote!(<#ty as __p::Held>::data(#value)),
+            Role::Choice => quote!(__p::get_choice(#value, __rest)),
+            Role::Flatten => quote!(<#ty as __p::Reflect>::get(#value, __rest)),
+        }
+    }
+
+    /// Answers `swap` for `value`, a mutable reference to the field.
+    pub fn swap(&self, value: TokenStream) -> TokenStream {
+        let ty = self.ty;
+        match self.role {
+            Role::Node => quote!(<#ty as __p::Field>::swap(#value, __new)),
+            Role::Key | Role::Only => quote!(__O::None),
+            Role::Choice => quote!(__p::Choice::swap(#value, __rest, __new)),
+            Role::Flatten => quote!(<#ty as __p::Reflect>::swap(#value, __rest, __new)),
+        }
+    }
+
+    /// The field in a struct expression, with nothing in it.
+    pub fn vacant(&self) -> TokenStream {
+        let ident = self.ident;
+        quote_spanned!(self.span=> #ident: __p::Default::default())
+    }
+}
+
+/// The first type argument of `ty`, if that is spelled `wrapper<...>`.
+pub fn argument_of<'a>(ty: &'a Type, wrapper: &str) -> Option<&'a Type> {
+    let last = match ty {
+        Type::Group(group) => return argument_of(&group.elem, wrapper),
+        Type::Path(path) => path.path.segments.last()?,
+        _ => return None,
+    };
+    match &last.arguments {
+        PathArguments::AngleBracketed(list) if last.ident == wrapper => match list.args.first()? {
+            GenericArgument::Type(argument) => Some(argument),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// The places `0..count` as literals that take the type of their context.
+pub fn places(count: usize) -> Vec<proc_macro2::Literal> {
+    (0..count)
+        .map(proc_macro2::Literal::usize_unsuffixed)
+        .collect()
+}
