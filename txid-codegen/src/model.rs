@@ -104,11 +104,7 @@ fn check(schema: &Schema, target: Option<NodeId>, adjustment: &Adjustment) -> Re
         (Some((_, node)), Adjustment::Versioned) if !node.config || node.is_choice_or_case() => {
             "cannot be versioned: it is not a configuration data node".to_owned()
         }
-        (Some((id, node)), Adjustment::Exclude)
-            if node
-                .parent
-                .is_some_and(|parent| schema[parent].keys.contains(&id)) =>
-        {
+        (Some((id, _)), Adjustment::Exclude) if schema.is_key(id) => {
             "cannot be left out: it is a key of its list".to_owned()
         }
         (Some((_, node)), Adjustment::Exclude)

@@ -12,14 +12,7 @@ use super::text::{doc, string};
 use crate::naming::{Place, Words, settle_local};
 use crate::schema::{Integer, NodeId, Pattern, Ranges, Type, TypeKind, Typedef, TypedefId};
 
-/// The typedefs of ietf-inet-types that `std::net` has a type for.
-const STD_NET: &[(&str, &str)] = &[
-    ("ip-address-no-zone", "IpAddr"),
-    ("ipv4-address-no-zone", "Ipv4Addr"),
-    ("ipv6-address-no-zone", "Ipv6Addr"),
-];
-
-/// Those that `txid_runtime::inet` has a type of the same name for.
+/// The typedefs of ietf-inet-types that `txid_runtime::inet` has a type of the same name for.
 const INET: &[&str] = &[
     "ip-address",
     "ipv4-address",
@@ -67,8 +60,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn value(&mut self, ty: &'a Type, site: Site, options: &mut Options) -> TokenStream {
-        if let Some(address) = self.address(ty, site.scope, options) {
-            return address;
+        if let Some(standard) = self.standard(ty, site.scope, options) {
+            return standard;
         }
         match &ty.kind {
             TypeKind::Boolean => quote!(bool),
@@ -145,24 +138,32 @@ impl<'a> Emitter<'a> {
         std::iter::successors(ty.typedef, |&id| schema[id].ty.typedef).map(|id| (id, &schema[id]))
     }
 
-    /// The type for an address or prefix of ietf-inet-types, which has that typedef's restrictions.
-    fn address(
+    /// The type that stands for a standard typedef, and has that typedef's restrictions built in.
+    fn standard(
         &mut self,
         ty: &Type,
         scope: &[String],
         options: &mut Options,
     ) -> Option<TokenStream> {
         let (typedef, path) = self.typedefs(ty).find_map(|(_, typedef)| {
-            if self.schema[typedef.module].name != "ietf-inet-types" {
-                None
-            } else if INET.contains(&typedef.name.as_str()) {
-                let inet = self.file.runtime(scope, "inet");
-                let name = ident(&Words::new(&typedef.name).camel());
-                Some((typedef, quote!(#inet::#name)))
-            } else {
-                let name = ident(STD_NET.iter().find(|(name, _)| *name == typedef.name)?.1);
-                Some((typedef, quote!(std::net::#name)))
-            }
+            let path = match (
+                self.schema[typedef.module].name.as_str(),
+                typedef.name.as_str(),
+            ) {
+                ("ietf-yang-types", "xpath1.0") => {
+                    self.file.runtime(scope, "XPath").into_token_stream()
+                }
+                ("ietf-inet-types", "ip-address-no-zone") => quote!(std::net::IpAddr),
+                ("ietf-inet-types", "ipv4-address-no-zone") => quote!(std::net::Ipv4Addr),
+                ("ietf-inet-types", "ipv6-address-no-zone") => quote!(std::net::Ipv6Addr),
+                ("ietf-inet-types", name) if INET.contains(&name) => {
+                    let inet = self.file.runtime(scope, "inet");
+                    let name = ident(&Words::new(name).camel());
+                    quote!(#inet::#name)
+                }
+                _ => return None,
+            };
+            Some((typedef, path))
         })?;
         if let TypeKind::String { length, patterns } = &ty.kind
             && let TypeKind::String {
@@ -295,7 +296,7 @@ impl<'a> Emitter<'a> {
             // `Enumeration` and `Bits` are the names of derives.
             (None, TypeKind::Enumeration(_)) => "enum",
             (None, TypeKind::Bits(_)) => "flags",
-            (None, _) => &ty.name,
+            (None, kind) => kind.name(),
         }
     }
 }

@@ -161,9 +161,7 @@ impl Emitter<'_> {
 
     fn member(&mut self, scope: &[String], id: NodeId) -> Member {
         let (schema, node) = (self.schema, &self.schema[id]);
-        let is_key = node
-            .parent
-            .is_some_and(|parent| schema[parent].keys.contains(&id));
+        let is_key = schema.is_key(id);
         let versioned = self.model.versioned.contains(&id);
         let mut options = Options::default();
         self.namespace(scope, id, &mut options);
@@ -317,6 +315,7 @@ impl Emitter<'_> {
         let item = self.declare(place, TRAITS, "Choice");
         item.derive(&derives);
         item.doc = doc(node.description.as_deref());
+        let module = self.module_path(&place.scope, node.module);
         let mut variants = Vec::new();
         for &case in &node.children {
             if self.holds_data(case) {
@@ -325,7 +324,7 @@ impl Emitter<'_> {
         }
         let name = ident(&place.type_name());
         self.file.item(&place.scope, &place.type_name()).definition =
-            quote!(pub enum #name { #(#variants),* });
+            quote!(#[yang(module = #module)] pub enum #name { #(#variants),* });
         self.file.type_path(from, place)
     }
 

@@ -113,6 +113,7 @@ const RUNTIME: &[&str] = &[
     "Union",
     "UserOrdered",
     "Versioned",
+    "XPath",
 ];
 
 /// A name as lower-case ASCII words. There is at least one, and the first starts with a letter.
