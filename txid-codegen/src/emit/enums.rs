@@ -88,9 +88,11 @@ impl Emitter<'_> {
                 common.push(*ancestor);
             }
         }
-        let module = schema[*values.first().unwrap_or(&bases[0])].module;
+        let module = values.first().map(|&id| schema[id].module);
         let mut options = Options::default();
-        options.value("module", self.module_path(scope, module));
+        if let Some(module) = module {
+            options.value("module", self.module_path(scope, module));
+        }
         for &base in &common {
             options.text("base", &self.qualified(base));
         }
@@ -100,7 +102,7 @@ impl Emitter<'_> {
             let identity = &schema[id];
             let mut options = Options::default();
             options.variant_name(&identity.name, &words);
-            if identity.module != module {
+            if Some(identity.module) != module {
                 options.value("module", self.module_path(scope, identity.module));
             }
             // A base that is a variant lists its own ancestors.
