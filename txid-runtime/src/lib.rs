@@ -6,7 +6,10 @@
 // Lets the derives' output name this crate from inside it.
 extern crate self as txid_runtime;
 
+mod codec;
+mod edit;
 mod error;
+mod filter;
 mod operation;
 mod schema;
 mod tree;

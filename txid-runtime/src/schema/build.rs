@@ -131,6 +131,7 @@ impl Scope {
             whens: self.whens.clone(),
             conditional: !self.whens.is_empty(),
             has_defaults: has!(statements, Statement::Default(_)),
+            has_state: !self.config,
             choices: Vec::new(),
             key_count: 0,
             parent: Some(self.parent as u32),
@@ -263,9 +264,11 @@ impl Builder {
             let what = "a struct has keys if and only if it is the entry of a keyed list";
             return Err(flaw(self.place(node), what));
         }
-        let mut children = node.children.iter().map(|&id| &self.nodes[id as usize]);
-        self.nodes[id].has_defaults = node.kind == Kind::Container
-            && children.any(|child| child.has_defaults && child.config == node.config);
+        let children = || node.children.iter().map(|&id| &self.nodes[id as usize]);
+        let has_defaults = node.kind == Kind::Container
+            && children().any(|child| child.has_defaults && child.config == node.config);
+        let has_state = node.has_state || children().any(|child| child.has_state);
+        (self.nodes[id].has_defaults, self.nodes[id].has_state) = (has_defaults, has_state);
         Ok(())
     }
 

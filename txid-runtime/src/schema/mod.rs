@@ -16,7 +16,7 @@ use std::sync::{Mutex, PoisonError};
 pub use key::Key;
 pub(crate) use leaf::{Invalid, LeafType, Lexical, ModuleNames};
 pub(crate) use node::{Choice, InCase, Kind, Node, NodeInfo, When};
-pub(crate) use path::{Path, Step};
+pub(crate) use path::{Declarations, Path, Step};
 use table::{ModuleTable, Table};
 
 use crate::Error;

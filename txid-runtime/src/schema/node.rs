@@ -53,6 +53,8 @@ pub(crate) struct NodeInfo {
     pub conditional: bool,
     /// The node has a default, or is a container without presence above one.
     pub has_defaults: bool,
+    /// There is state data at or below the node.
+    pub has_state: bool,
     /// The choices among the children, each before those nested in it.
     pub choices: Vec<Choice>,
     /// How many of the first children are keys.

@@ -1,0 +1,9 @@
+//! Reads a tree: what a filter selects, less what the client's txids prune.
+
+mod options;
+mod read;
+mod selection;
+mod subtree;
+
+pub(crate) use options::{Content, Defaults, OriginFilter, Origins, Read, Visibility, Visible};
+pub(crate) use selection::Selection;

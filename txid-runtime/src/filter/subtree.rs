@@ -1,0 +1,90 @@
+//! Subtree filters (RFC 6241 section 6).
+
+use super::Selection;
+use crate::codec::xml::{ElementScope, is_space, read_txid};
+use crate::error::NETCONF;
+use crate::schema::table::Order;
+use crate::schema::{Key, Kind, Node, Step};
+use crate::value::Element;
+
+impl Selection {
+    /// What the children of `filter` select among those of `node`.
+    pub(crate) fn of_subtree(node: Node, filter: &Element) -> Self {
+        let mut selection = Self::default();
+        selection.add_children(node, filter);
+        selection
+    }
+
+    fn add_children(&mut self, node: Node, element: &Element) {
+        let mut only_matches = true;
+        for child in element.children() {
+            let is_match = !is_space(child.text());
+            let mut alternatives = Vec::new();
+            for node in named(node, child) {
+                let Some(mut selection) = Self::with_attributes(child) else {
+                    continue;
+                };
+                let mut step = Step::from(node);
+                if is_match {
+                    let Ok(value) = node.parse(child.text(), &ElementScope(child, node)) else {
+                        continue;
+                    };
+                    alternatives.push((node, Key::of([&value])));
+                    if node.kind == Kind::LeafList && node.order != Order::Sequence {
+                        step.key = Some(Key::of([&value]));
+                    }
+                    selection.whole = true;
+                } else if child.children().next().is_none() || node.kind == Kind::Anydata {
+                    selection.whole = true;
+                } else {
+                    selection.add_children(node, child);
+                    step.key = selection.key(node);
+                }
+                self.siblings(&step).push(selection);
+            }
+            if is_match {
+                self.matches.push(alternatives);
+            }
+            only_matches &= is_match;
+        }
+        // Content match nodes with no other siblings select all of their parent.
+        self.whole = only_matches && !self.matches.is_empty() && node.table.is_some();
+    }
+
+    /// `None` for an attribute match expression: no data has attributes to match.
+    fn with_attributes(element: &Element) -> Option<Self> {
+        let mut selection = Self::default();
+        let mut attributes = element.attributes.iter();
+        attributes
+            .all(|a| read_txid(&mut selection.txid, &a.namespace, &a.name, &a.value))
+            .then_some(selection)
+    }
+
+    /// The key of the one entry that the content matches can select.
+    fn key(&self, list: Node) -> Option<Key> {
+        let mut texts = Vec::new();
+        for leaf in list.keys() {
+            let value = self
+                .matches
+                .iter()
+                .find_map(|alternatives| match &alternatives[..] {
+                    [(node, value)] if *node == leaf => Some(value),
+                    _ => None,
+                });
+            texts.extend(value?.texts());
+        }
+        (!texts.is_empty()).then(|| Key::of_texts(texts.iter().map(|text| &**text)))
+    }
+}
+
+/// The children that an element names. With no namespace it names those of every module, and so it
+/// does with the one that it inherits from the `filter` element.
+fn named(parent: Node, element: &Element) -> impl Iterator<Item = Node> {
+    let wildcard = matches!(element.namespace.as_str(), "" | NETCONF);
+    parent
+        .children()
+        .chain(parent.operations())
+        .filter(move |child| {
+            child.name == element.name && (wildcard || child.module.namespace == element.namespace)
+        })
+}
