@@ -33,14 +33,17 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
         .map(Case::read)
         .collect::<Result<_>>()?;
     let (mut case_names, mut node_names) = (Siblings::default(), Siblings::default());
-    let mut entries = Vec::new();
-    for case in &cases {
+    let (mut entries, mut checks) = (Vec::new(), Vec::new());
+    for (index, case) in cases.iter().enumerate() {
         let module = case.module().or(options.get("module"));
         case_names.add(&case.name, module)?;
         for field in case.fields.iter().filter(|f| f.role != Role::Flatten) {
             node_names.add(&field.name, field.options.get("module").or(module))?;
         }
         entries.push(case.entry(module)?);
+        for (place, field) in case.fields.iter().enumerate() {
+            checks.extend(field.deferred_check(quote!(__CASES[#index].fields[#place])));
+        }
     }
 
     let (count, places) = (cases.len(), places(cases.len()));
@@ -48,10 +51,10 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     let (gets, swaps) = (cases.iter().map(Case::get), cases.iter().map(Case::swap));
     Ok(quote! {
         static __CASES: [__t::Case; #count] = [#(#entries),*];
+        #(#checks)*
         impl __p::Choice for #ident {
-            fn cases() -> &'static [__t::Case] {
-                &__CASES
-            }
+            const CASES: &'static [__t::Case] = &__CASES;
+
             fn get(&self, __route: &[u16]) -> __O<__p::DataRef<'_>> {
                 let (__case, __rest) = __p::step(__route);
                 let (__place, __rest) = __p::step(__rest);

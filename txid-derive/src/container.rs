@@ -65,6 +65,10 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     let reflection = reflection(&fields);
     let getters = getters(input, &data.fields, &fields);
     let count = fields.len();
+    let checks = fields
+        .iter()
+        .enumerate()
+        .filter_map(|(place, field)| field.deferred_check(quote!(__FIELDS[#place])));
     Ok(quote! {
         static __FIELDS: [__t::Field; #count] = [#(#entries),*];
         static __TABLE: __t::Table = __t::Table {
@@ -82,6 +86,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
             }
         }
         impl __p::Reflect for #ident { #reflection }
+        #(#checks)*
         #keyed
         #getters
     })

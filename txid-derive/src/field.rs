@@ -6,6 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Attribute, Error, GenericArgument, Ident, PathArguments, Result, Type};
 
 use crate::options::{Argument, Name, Options, Place};
+use crate::restrictions::{self, deferred};
 use crate::statements::{self, RESTRICTIONS};
 
 /// The options of everything that stands in a schema tree.
@@ -28,6 +29,16 @@ const DATA: &[&str] = &[
     "must",
 ];
 const ROLES: &[&str] = &["key", "choice", "flatten"];
+
+const FIT_ANY_TYPE: &[&str] = &[
+    "name",
+    "module",
+    "when",
+    "parent_when",
+    "must",
+    "key",
+    "flatten",
+];
 
 const FIELD: Place = Place("a field", &[PLACED, NODE, DATA, RESTRICTIONS, ROLES]);
 const CHOICE: Place = Place("a choice", &[PLACED, NODE, &["choice"]]);
@@ -114,6 +125,18 @@ impl<'a> Field<'a> {
         if let Some(message) = wrong_type {
             return Err(Error::new_spanned(self.ty, message));
         }
+        if let Some(second) = options
+            .all("default")
+            .nth(1)
+            .filter(|_| self.role == Role::Choice)
+        {
+            return Err(second.error("a choice has one default"));
+        }
+        if let Some(default) = options.get("default").filter(|_| self.role == Role::Key) {
+            return Err(default.error("a key cannot have a default"));
+        }
+        let value = argument_of(self.ty, "Option").or(argument_of(self.ty, "LeafList"));
+        restrictions::check(value.unwrap_or(self.ty), options)?;
         let min = options.number::<u32>("min_elements")?.unwrap_or(0);
         let max = options.number::<u32>("max_elements")?;
         let config = options.get("config").map(|config| &config.argument);
@@ -156,6 +179,21 @@ impl<'a> Field<'a> {
         let module = statements::module(self.options.get("module"));
         let statements = statements::emit(&self.options)?;
         Ok(quote!(__t::Field { name: #name, shape: #shape, statements: &[#module #statements] }))
+    }
+
+    /// The check of the options against the type. `entry` is where the table has the field.
+    pub fn deferred_check(&self, entry: TokenStream) -> Option<TokenStream> {
+        if self.role == Role::Choice {
+            let (default, cases) = (
+                self.options.text("default")?,
+                argument_of(self.ty, "Option"),
+            );
+            let check = quote!(__p::default_case_misuse(<#cases as __p::Choice>::CASES, #default));
+            return Some(deferred(default.span(), check));
+        }
+        let mut names = self.options.0.iter().map(|setting| setting.name);
+        let needed = names.any(|name| !FIT_ANY_TYPE.contains(&name));
+        needed.then(|| deferred(self.ident.span(), quote!(__p::field_misuse(&#entry))))
     }
 
     /// Answers `get` for `value`, a reference to the field.

@@ -9,12 +9,12 @@ use syn::{Data, DeriveInput, Error, Fields, Ident, Result, Type, Variant};
 
 use crate::field::places;
 use crate::options::{Name, Options, Place, Siblings, integer};
+use crate::restrictions::{self, deferred};
 use crate::statements::{self, RESTRICTIONS, is_qualified_name, module_table};
 
 pub fn enumeration(input: &DeriveInput) -> Result<TokenStream> {
     Options::of(&input.attrs, &Place("an enumeration", &[]))?;
     let variants = unit_variants(input, "Enumeration")?;
-    require_some(input, variants.len(), "an enumeration needs a variant")?;
     let (mut siblings, mut values) = (Siblings::default(), Numbering::new("value"));
     let mut entries = Vec::new();
     for (variant, index) in variants.iter().zip(0u32..) {
@@ -101,7 +101,6 @@ pub fn bits(input: &DeriveInput) -> Result<TokenStream> {
     let Data::Struct(data) = &input.data else {
         return Err(refusal());
     };
-    require_some(input, data.fields.len(), "a bits type needs a bit")?;
     let (mut siblings, mut positions) = (Siblings::default(), Numbering::new("position"));
     let (mut idents, mut entries) = (Vec::new(), Vec::new());
     for (field, index) in data.fields.iter().zip(0u32..) {
@@ -134,17 +133,22 @@ pub fn union(input: &DeriveInput) -> Result<TokenStream> {
     let Data::Enum(data) = &input.data else {
         return Err(Error::new_spanned(&input.ident, "`Union` needs an enum"));
     };
-    require_some(input, data.variants.len(), "a union needs a member")?;
+    if data.variants.is_empty() {
+        return Err(Error::new_spanned(&input.ident, "a union needs a member"));
+    }
     let (mut idents, mut types, mut members) = (Vec::new(), Vec::new(), Vec::new());
+    let mut checks = Vec::new();
     for variant in &data.variants {
         let ty = content(&variant.ident, &variant.fields, "a member of a union")?;
         let options = Options::of(&variant.attrs, &Place("a union's member", &[RESTRICTIONS]))?;
-        members.push(restricted(ty, &options)?);
+        let (member, check) = restricted(&variant.ident, ty, &options)?;
+        members.push(member);
+        checks.extend(check);
         idents.push(&variant.ident);
         types.push(ty);
     }
     let places = places(members.len());
-    Ok(leaf_value(
+    let traits = leaf_value(
         &input.ident,
         quote!(Union(&[#(__t::Type::#members),*])),
         quote! {
@@ -160,7 +164,8 @@ pub fn union(input: &DeriveInput) -> Result<TokenStream> {
                 _ => return __O::None,
             })
         },
-    ))
+    );
+    Ok(quote!(#traits #(#checks)*))
 }
 
 pub fn typedef(input: &DeriveInput) -> Result<TokenStream> {
@@ -169,17 +174,34 @@ pub fn typedef(input: &DeriveInput) -> Result<TokenStream> {
     };
     let ty = content(&input.ident, &data.fields, "a typedef")?;
     let options = Options::of(&input.attrs, &Place("a typedef", &[RESTRICTIONS]))?;
-    Ok(leaf_value(
+    let (yang, check) = restricted(&input.ident, ty, &options)?;
+    let traits = leaf_value(
         &input.ident,
-        restricted(ty, &options)?,
+        yang,
         quote!(<#ty as __p::LeafValue>::to_value(&self.0)),
         quote!(__O::Some(Self(<#ty as __p::LeafValue>::from_value(__value)?))),
-    ))
+    );
+    Ok(quote!(#traits #check))
 }
 
-fn restricted(ty: &Type, options: &Options) -> Result<TokenStream> {
-    let statements = statements::emit(options)?;
-    Ok(quote!(Restricted(<#ty as __p::LeafValue>::TYPE, &[#statements])))
+/// The variant of the runtime's `Type`, and the check of its restrictions if it has any.
+fn restricted(
+    owner: &Ident,
+    ty: &Type,
+    options: &Options,
+) -> Result<(TokenStream, Option<TokenStream>)> {
+    restrictions::check(ty, options)?;
+    let (base, statements) = (
+        quote!(<#ty as __p::LeafValue>::TYPE),
+        statements::emit(options)?,
+    );
+    let check = (!statements.is_empty()).then(|| {
+        deferred(
+            owner.span(),
+            quote!(__p::restriction_misuse(__O::Some(#base), &[#statements])),
+        )
+    });
+    Ok((quote!(Restricted(#base, &[#statements])), check))
 }
 
 /// The type that a newtype or a variant wraps.
@@ -206,13 +228,6 @@ fn unit_variants<'a>(input: &'a DeriveInput, derive: &str) -> Result<Vec<&'a Var
         _ => Err(refusal(&variant.ident)),
     });
     variants.collect()
-}
-
-fn require_some(input: &DeriveInput, count: usize, message: &str) -> Result<()> {
-    match count {
-        0 => Err(Error::new_spanned(&input.ident, message)),
-        _ => Ok(()),
-    }
 }
 
 fn leaf_value(

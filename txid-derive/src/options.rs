@@ -160,10 +160,6 @@ impl Options {
     pub fn of(attributes: &[Attribute], place: &Place) -> Result<Self> {
         let mut options = Self::default();
         for attribute in attributes {
-            if matches!(attribute.meta, syn::Meta::NameValue(_)) && attribute.path().is_ident("doc")
-            {
-                continue;
-            }
             if attribute.path().is_ident("yang") {
                 attribute.parse_args_with(|input: ParseStream| options.read(input, place))?;
             }

@@ -37,8 +37,7 @@ pub fn emit(options: &Options) -> Result<TokenStream> {
         let statement = match setting.name {
             "anyxml" => quote!(Anyxml),
             "config" => quote!(Config(#setting)),
-            // RFC 7950 section 7.8.2: the default of a key is ignored.
-            "default" if !options.has("key") => quote!(Default(#setting)),
+            "default" => quote!(Default(#setting)),
             "default_deny_all" => quote!(DefaultDenyAll),
             "default_deny_write" => quote!(DefaultDenyWrite),
             "key" => quote!(Key),

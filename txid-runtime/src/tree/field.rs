@@ -1,5 +1,7 @@
 //! How each kind of field answers reflection. The derives only pick among these.
 
+mod misuse;
+
 // The derives' output reaches these by a short path that no name of the model can shadow.
 pub use std::any::TypeId;
 pub use std::boxed::Box;
@@ -7,6 +9,7 @@ pub use std::clone::Clone;
 pub use std::default::Default;
 pub use std::sync::OnceLock;
 
+pub use self::misuse::{default_case_misuse, field_misuse, restriction_misuse};
 pub use crate::schema::table::Statement as S;
 pub use crate::{InteriorNode, IntoKey, LeafValue, ListEntry, Module, Operation, ParseValueError};
 
@@ -120,7 +123,11 @@ impl Held for Anydata {
 /// An enum whose variants are the cases of a choice. Routes start with the place of a case.
 #[diagnostic::on_unimplemented(message = "`{Self}` needs `#[derive(Choice)]`")]
 pub trait Choice: Sized {
-    fn cases() -> &'static [Case];
+    const CASES: &'static [Case];
+
+    fn cases() -> &'static [Case] {
+        Self::CASES
+    }
 
     fn get(&self, route: &[u16]) -> Option<DataRef<'_>>;
 

@@ -1,0 +1,11 @@
+//! Tests of the derives, through the runtime that their output calls.
+
+mod collections;
+mod leaf_types;
+mod model;
+mod reflection;
+
+#[test]
+fn misuse_is_a_compile_error_at_its_place() {
+    trybuild::TestCases::new().compile_fail("tests/misuse/*.rs");
+}
