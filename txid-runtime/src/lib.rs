@@ -13,7 +13,9 @@ mod filter;
 mod operation;
 mod schema;
 mod tree;
+mod validate;
 mod value;
+mod xpath;
 
 pub use error::{Error, ErrorTag};
 pub use operation::Operation;

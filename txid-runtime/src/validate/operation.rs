@@ -1,0 +1,108 @@
+//! The constraints on the input and output of rpcs and actions, and on notifications.
+
+use super::marks::{Marks, Next, Visitor};
+use super::rules::Rules;
+use super::{Validator, check, settle};
+use crate::Error;
+use crate::schema::table::Order;
+use crate::schema::{Key, Kind, Node, Path};
+use crate::tree::{Branch, Data};
+use crate::xpath::{Cursor, Evaluator, spine_of};
+
+impl Validator {
+    /// Whether the constraints of an input, output or notification read state data, so that
+    /// `validate_operation` needs the operational tree and not only running.
+    pub(crate) fn reads_state(&self, node: Node) -> bool {
+        self.rules[node].reads_state
+    }
+
+    /// Checks the types and constraints of an input, output or notification, and gives an input its
+    /// defaults. `parent` leads to the node of an action or nested notification; `root` may lack it.
+    pub(crate) fn validate_operation(
+        &self,
+        root: &Branch,
+        parent: &Path,
+        node: Node,
+        content: &mut Branch,
+    ) -> Result<(), Error> {
+        let mut root = root.clone();
+        spine_of(&mut root, &parent.0);
+        let missing =
+            || Error::new(crate::ErrorTag::DataMissing, "there is no such node").at(parent.clone());
+        let above = self.root(&root).descend(&parent.0).ok_or_else(missing)?;
+        let depth = above.graft(node.into(), content).path().0.len();
+        let mut rounds = settle::Rounds::default();
+        let mut marks = Marks::everything();
+        while let Some(level) = marks.take_level() {
+            let top = above.graft(node.into(), content);
+            let effects = settle::effects(
+                &self.rules,
+                &evaluator(&self.rules, &top),
+                &top,
+                &marks,
+                level,
+            )?;
+            drop(top);
+            if !effects.is_empty() {
+                settle::refuse(&effects, &|_| true)?;
+                rounds.apply(&effects, content, depth)?;
+                marks = Marks::everything();
+            }
+        }
+        let top = above.graft(node.into(), content);
+        let mut values = Values(Vec::new());
+        marks.walk(&top, &mut values)?;
+        check::run(
+            &self.rules,
+            &evaluator(&self.rules, &top),
+            None,
+            &top,
+            &marks,
+        )?;
+        drop(top);
+        for (parent, leaf) in values.0.into_iter().filter(|_| node.kind == Kind::Input) {
+            content.update(&parent.0[depth..], |branch| set_defaults(branch, leaf));
+        }
+        Ok(())
+    }
+}
+
+fn evaluator<'a>(rules: &'a Rules, top: &Cursor<'a>) -> Evaluator<'a> {
+    let mut evaluator = rules.evaluator(None);
+    (evaluator.state, evaluator.operation) = (true, Some(top.clone()));
+    evaluator
+}
+
+fn set_defaults(branch: &mut Branch, leaf: Node) {
+    for value in leaf.defaults() {
+        let data = Data::Leaf(value.clone());
+        match (leaf.kind, leaf.order) {
+            (Kind::Leaf, _) => branch.set(leaf, Some(data)),
+            (_, Order::Sequence) => drop(branch.with_entries(leaf, |entries| entries.push(data))),
+            _ => drop(branch.with_entries(leaf, |entries| entries.insert(Key::of([value]), data))),
+        }
+    }
+}
+
+/// Checks each value against its type, since firmware may have set it, and lists the defaults in use.
+struct Values(Vec<(Path, Node)>);
+
+impl<'a> Visitor<'a> for Values {
+    fn wants(&self, _: Node) -> bool {
+        true
+    }
+
+    fn child(&mut self, parent: &Cursor<'a>, node: Node, _: bool) -> Result<Next, Error> {
+        if !parent.defaults(node).is_empty() {
+            self.0.push((parent.path(), node));
+        }
+        Ok(Next::Marked)
+    }
+
+    fn instance(&mut self, cursor: &Cursor<'a>, _: bool) -> Result<(), Error> {
+        let checked = cursor
+            .value()
+            .map_or(Ok(()), |value| cursor.node().check(value));
+        checked.map_err(|invalid| Error::from(invalid).at(cursor.path()))
+    }
+}
