@@ -126,7 +126,7 @@ fn run(arguments: &Arguments) -> Result<(), Error> {
             String::new()
         }
         Command::Tree => {
-            let schema = config.schema(&[])?;
+            let schema = config.clone().for_diagram().schema(&[])?;
             warn(&schema);
             let modules = schema.module_ids().filter(|&id| schema[id].requested);
             let trees = modules.map(|id| tree::tree(&schema, id, arguments.mark_versioned));

@@ -173,6 +173,13 @@ impl Config {
         Ok(dump::dump(&self.model(&[])?.schema))
     }
 
+    /// Unless features are selected, a diagram also shows the nodes that need one to be off.
+    #[cfg(feature = "cli")]
+    pub(crate) fn for_diagram(mut self) -> Self {
+        self.request.keep_disabled = self.request.features.is_empty();
+        self
+    }
+
     fn adjust(mut self, path: impl Into<String>, adjustment: Adjustment) -> Self {
         self.adjustments.push((path.into(), adjustment));
         self

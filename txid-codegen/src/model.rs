@@ -48,8 +48,8 @@ impl Model {
         }
         // Names come first, so that leaving a node out renames none of its siblings.
         let names = Names::new(&schema, &renames)?;
-        let versioned = schema.versioned_nodes();
         exclude(&mut schema, &excluded, &mut errors);
+        let versioned = schema.versioned_nodes();
         if errors.has_errors() {
             return Err(errors);
         }

@@ -48,14 +48,14 @@ impl Printer<'_> {
         self.augments("augment", false);
         for (title, kind) in [("rpcs", Kind::Rpc), ("notifications", Kind::Notification)] {
             let nodes = select(&module.children, &|it| it.kind == kind);
-            self.sections((!nodes.is_empty()).then_some((title.to_owned(), &nodes[..])));
+            self.sections((!nodes.is_empty()).then_some((title.to_owned(), nodes)));
         }
         for kind in [Kind::YangData, Kind::Structure] {
             let structures = select(&module.structures, &|it| it.kind == kind).into_iter();
             self.sections(structures.map(|id| {
                 (
                     format!("{} {}", kind.keyword(), schema[id].name),
-                    &schema[id].children[..],
+                    schema[id].children.clone(),
                 )
             }));
         }
@@ -69,14 +69,24 @@ impl Printer<'_> {
             schema[augment.target].module != module
                 && (holder(schema, augment.target) == Some(Kind::Structure)) == of_structures
         });
-        self.sections(augments.map(|it| (format!("{title} {}", it.path), &it.nodes[..])));
+        // Published diagrams show a shorthand case here as it is written, unless it has a condition.
+        let as_written = |&id: &NodeId| match (&schema[id], &schema[id].children[..]) {
+            (case, &[child]) if case.implicit && case.if_features.is_empty() => child,
+            _ => id,
+        };
+        self.sections(augments.map(|it| {
+            (
+                format!("{title} {}", it.path),
+                it.nodes.iter().map(as_written).collect(),
+            )
+        }));
     }
 
-    fn sections<'n>(&mut self, sections: impl IntoIterator<Item = (String, &'n [NodeId])>) {
+    fn sections(&mut self, sections: impl IntoIterator<Item = (String, Vec<NodeId>)>) {
         for (index, (title, nodes)) in sections.into_iter().enumerate() {
             let gap = if index == 0 { "\n" } else { "" };
             let _ = writeln!(self.text, "{gap}  {title}:");
-            self.siblings(nodes, "    ", None);
+            self.siblings(&nodes, "    ", None);
         }
     }
 
@@ -163,12 +173,9 @@ impl Printer<'_> {
 
     fn flags(&self, id: NodeId) -> &'static str {
         let node = &self.schema[id];
-        let is_mount_point = (node.extensions.iter())
-            .any(|it| it.module == "ietf-yang-schema-mount" && it.name == "mount-point");
         match (node.kind, holder(self.schema, id)) {
             (Kind::Rpc | Kind::Action, _) => "-x",
             (Kind::Notification, _) => "-n",
-            _ if is_mount_point => "mp",
             (_, Some(Kind::Input)) => "-w",
             (_, Some(Kind::Structure | Kind::YangData)) => "",
             _ if node.config => "rw",
@@ -203,4 +210,39 @@ fn holder(schema: &Schema, id: NodeId) -> Option<Kind> {
 
 fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::resolve::tests::{FEATURES, Folder, TOUR};
+    use crate::schema::{ModuleId, Request};
+
+    #[test]
+    fn the_diagrams_have_every_section() {
+        let schema = Folder::with(TOUR).schema(&["tour", "tour-vendor"]);
+        let trees = [0, 1].map(|module| super::tree(&schema, ModuleId(module), true));
+        insta::assert_snapshot!(trees.join("\n"));
+    }
+
+    #[test]
+    fn a_diagram_can_show_what_features_disable() {
+        let folder = Folder::module(FEATURES);
+        let tree = |keep_disabled| {
+            let request = Request {
+                keep_disabled,
+                ..folder.request(&["m"])
+            };
+            super::tree(
+                &crate::resolve::resolve(&request).unwrap(),
+                ModuleId(0),
+                false,
+            )
+        };
+        assert!(
+            tree(true).contains("+--rw not-a?     string {not a}?\n"),
+            "{}",
+            tree(true)
+        );
+        assert!(!tree(false).contains("not-a"));
+    }
 }

@@ -72,6 +72,13 @@ impl<'a> Resolver<'a> {
         for index in 0..self.schema[id].children.len() {
             self.complete(self.schema[id].children[index], context, nodes);
         }
+        if let (true, Kind::Case, Some(&child)) = (
+            self.schema[id].implicit,
+            self.schema[id].kind,
+            self.schema[id].children.first(),
+        ) {
+            self.schema[id].status = self.schema[child].status;
+        }
         self.check_node(id, outer);
     }
 
@@ -80,7 +87,7 @@ impl<'a> Resolver<'a> {
         let node = &mut self.schema[id];
         match property.keyword {
             Keyword::Description => node.description = property.shared_argument(),
-            Keyword::Status => node.status = node.status.max(status(Some(property))),
+            Keyword::Status if !is_passed_on(property) => node.status = status(Some(property)),
             Keyword::IfFeature => node.if_features.push(argument.to_owned()),
             Keyword::Mandatory => node.mandatory = argument == "true",
             Keyword::Presence => node.presence = true,
@@ -132,7 +139,11 @@ impl<'a> Resolver<'a> {
     }
 
     fn mount_point(&mut self, id: NodeId, property: Statement<'a>) {
-        if !matches!(self.schema[id].kind, Kind::Container | Kind::List) {
+        // RFC 8528 does not name anydata, which RFC 8532 uses.
+        if !matches!(
+            self.schema[id].kind,
+            Kind::Container | Kind::List | Kind::Anydata
+        ) {
             self.node_error(
                 id,
                 property,
@@ -160,9 +171,7 @@ impl<'a> Resolver<'a> {
         let draft = &self.drafts[id.0];
         let marks: Vec<_> = draft.all(Keyword::VersionedNode).collect();
         for mark in marks {
-            let is_passed_on = [Keyword::Uses, Keyword::Grouping, Keyword::Augment]
-                .iter()
-                .any(|&it| mark.is_in(it));
+            let is_passed_on = is_passed_on(mark);
             if self.schema[id].is_choice_or_case() && is_passed_on {
                 for child in self.schema[id].children.clone() {
                     self.drafts[child.0].properties.push(mark);
@@ -199,6 +208,13 @@ impl<'a> Resolver<'a> {
             None => grouping(mark).is_some(),
         }
     }
+}
+
+/// Whether a property is that of a `uses`, `grouping` or `augment`, and not the node's own.
+fn is_passed_on(property: Statement) -> bool {
+    [Keyword::Uses, Keyword::Grouping, Keyword::Augment]
+        .iter()
+        .any(|&it| property.is_in(it))
 }
 
 pub(super) fn when_origin(when: Statement) -> WhenOrigin {

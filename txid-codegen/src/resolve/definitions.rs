@@ -157,8 +157,13 @@ impl<'a> Resolver<'a> {
                 definition.keyword.text(),
                 definition.argument()
             );
-            self.error(reference, message)
-                .note("its status is set here", declared.location());
+            // Other tools let an identity outlive its base, so published modules may rely on it.
+            let diagnostic = if reference.is_in(Identity) {
+                self.warning(reference, message)
+            } else {
+                self.error(reference, message)
+            };
+            diagnostic.note("its status is set here", declared.location());
         }
     }
 

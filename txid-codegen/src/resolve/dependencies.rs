@@ -4,14 +4,15 @@
 //! invents one.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use txid_syntax::xpath::{Axis, Expr, Function, NodeTest, Path, Start, Step};
+use txid_syntax::xpath::{Axis, Expr, Function, Name, NodeTest, Path, Start, Step};
 
 use super::complete::when_origin;
-use super::expression::operands;
+use super::expression::{operands, qualify};
 use super::navigate::{Missing, Place};
 use super::{Progress, Resolver};
-use crate::schema::{NodeId, WhenOrigin};
+use crate::schema::{NodeId, WhenOrigin, XPath};
 use crate::yang::{Keyword, Statement};
 
 /// For each node with a `when`: the statement, and a conditional node that it reads.
@@ -67,10 +68,19 @@ impl<'a> Resolver<'a> {
             origin,
             current,
             read: Vec::new(),
+            in_target_module: Vec::new(),
             missing: None,
         };
         walk.expr(&expression.syntax, Some(current));
-        let Walk { read, missing, .. } = walk;
+        let Walk {
+            read,
+            missing,
+            in_target_module,
+            ..
+        } = walk;
+        if !in_target_module.is_empty() {
+            self.qualify_when(origin, &expression.xpath, current, &in_target_module);
+        }
         if let Some(Missing::Step { message, hint }) = missing
             && self.schema[self.library.module_of(statement)].requested
         {
@@ -81,6 +91,27 @@ impl<'a> Resolver<'a> {
             self.warning(statement, message).help.extend(hint);
         }
         read
+    }
+
+    /// Gives the names at `offsets` the prefix of the module of `target`.
+    fn qualify_when(
+        &mut self,
+        id: NodeId,
+        written: &XPath,
+        target: Place,
+        offsets: &[usize],
+    ) -> Option<()> {
+        let module = self.schema[target?].module;
+        let mut bindings = written.prefixes.bindings.iter();
+        let (prefix, _) = bindings.find(|it| self.library.principal(it.1) == module)?;
+        let text = qualify(&written.text, prefix, |name| {
+            offsets.contains(&name.span.start)
+        })?;
+        let mut conditions = self.schema[id].when.iter_mut().map(|it| &mut it.condition);
+        conditions
+            .find(|it| Arc::ptr_eq(&it.text, &written.text))?
+            .text = text;
+        Some(())
     }
 
     /// Those with a `when` among the node and the cases and choices directly around it.
@@ -137,6 +168,8 @@ struct Walk<'r, 'a> {
     origin: NodeId,
     current: Place,
     read: Vec<NodeId>,
+    /// The offsets of the names that [`Self::in_target_module`] found.
+    in_target_module: Vec<usize>,
     missing: Option<Missing>,
 }
 
@@ -177,6 +210,18 @@ impl Walk<'_, '_> {
         }
     }
 
+    /// In the `when` of an augment, RFC 7950 section 6.4.1 puts a name without a prefix in the
+    /// module of the target. Most modules mean their own, so that is tried first.
+    fn in_target_module(&mut self, place: Place, name: &Name) -> Option<NodeId> {
+        let applies = name.prefix.is_none() && self.statement.keyword == Keyword::When;
+        let module = self.resolver.schema[self.current.filter(|_| applies)?].module;
+        let child = self
+            .resolver
+            .data_child(place, module, &name.local, self.origin)?;
+        self.in_target_module.push(name.span.start);
+        Some(child)
+    }
+
     fn step(&mut self, step: &Step, place: Place) -> Option<Place> {
         let resolver = self.resolver;
         match (step.axis, &step.test) {
@@ -184,7 +229,9 @@ impl Walk<'_, '_> {
             (Axis::Parent, NodeTest::Node) => Some(resolver.place(resolver.schema[place?].parent)),
             (Axis::Child, NodeTest::Name(name)) if name.local != "*" => {
                 let module = resolver.name_module(self.statement, name, self.origin)?;
-                let child = resolver.data_child(place, module, &name.local, self.origin);
+                let child = resolver
+                    .data_child(place, module, &name.local, self.origin)
+                    .or_else(|| self.in_target_module(place, name));
                 if child.is_none() && self.missing.is_none() && resolver.schema[module].implemented
                 {
                     self.missing = Some(resolver.missing_data_child(place, module, name));

@@ -1,8 +1,11 @@
 //! The syntax of `must`, `when` and `path` arguments.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use txid_syntax::xpath::{self, Axis, Expr, Function, NodeTest, Operator, Part, Path, Start, Step};
+use txid_syntax::xpath::{
+    self, Axis, Expr, Function, Name, NodeTest, Operator, Part, Path, Start, Step,
+};
 
 use super::Resolver;
 use crate::diagnostic::Diagnostic;
@@ -27,7 +30,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn parse_expression(&mut self, statement: Statement<'a>) -> Option<Expression> {
-        let text = statement.shared_argument()?;
+        let text = qualified_path(statement).or_else(|| statement.shared_argument())?;
         let is_path = statement.keyword == Keyword::Path;
         let syntax = xpath::parse(&text)
             .map_err(|error| {
@@ -38,7 +41,10 @@ impl<'a> Resolver<'a> {
                 );
             })
             .ok()?;
-        if is_path && !matches!(&syntax, Expr::Path(path) if is_leafref_path(path)) {
+        let is_abbreviated = !text.starts_with(char::is_whitespace) && !text.contains("::");
+        if is_path
+            && !matches!(&syntax, Expr::Path(path) if is_abbreviated && is_leafref_path(path))
+        {
             self.error(statement, "invalid leafref path").help(
                 "expected `/a/b` or `../a/b`, with predicates of the form `[key = current()/../c]`",
             );
@@ -135,6 +141,32 @@ impl<'a> Resolver<'a> {
                 _ => format!("the fault is at `{excerpt}`"),
             })
     }
+}
+
+/// RFC 6020 does not say whose a name without a prefix is in the path of a typedef. From the root,
+/// it can only have been meant as a node of the typedef's own module.
+fn qualified_path(path: Statement) -> Option<Arc<str>> {
+    let applies = path.keyword == Keyword::Path
+        && path.file.version == Version::V1
+        && path.argument().starts_with('/')
+        && path
+            .ancestors()
+            .any(|it| it.keyword == Keyword::Typedef && it.is_top_level());
+    let prefix = path.file.prefix().filter(|_| applies)?;
+    qualify(path.argument(), prefix, |_| true)
+}
+
+/// Gives `prefix` to those names without one that `select` picks.
+pub(super) fn qualify(
+    text: &str,
+    prefix: &str,
+    select: impl Fn(&Name) -> bool,
+) -> Option<Arc<str>> {
+    let rewritten = xpath::rewrite(text, |part| match part {
+        Part::Name(name) if name.prefix.is_none() && select(name) => Some(prefix.to_owned()),
+        _ => None,
+    });
+    rewritten.ok().map(Arc::from)
 }
 
 /// The expressions directly inside one.

@@ -107,7 +107,7 @@ impl<'a> Resolver<'a> {
         live: bool,
         needed: &mut Vec<(ModuleId, bool)>,
     ) {
-        let present = present
+        let mut present = present
             && self.drafts[id.0].supported
             && self.schema[self.schema[id].module].implemented;
         let conditions: Vec<_> = self.drafts[id.0].all(Keyword::IfFeature).collect();
@@ -117,6 +117,7 @@ impl<'a> Resolver<'a> {
         }
         let node = &self.schema[id];
         if node.implicit && node.kind == Kind::Case {
+            present &= node.children.iter().any(|it| self.drafts[it.0].present);
             live &= node.children.iter().any(|it| self.drafts[it.0].live);
         }
         let draft = &mut self.drafts[id.0];

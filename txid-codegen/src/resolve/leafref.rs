@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use txid_syntax::xpath::{Expr, NodeTest, Path, Start, Step};
 
+use super::definitions::status;
 use super::expression::{dereferenced, key_predicate};
 use super::navigate::{Missing, Place};
 use super::types::Extent;
@@ -198,7 +199,13 @@ impl<'a> Resolver<'a> {
                 return Err(fault(format!("{} has two predicates", self.describe(key))));
             }
             seen.push(key);
-            self.follow_path(leaf, statement, value)?;
+            let value = self.follow_path(leaf, statement, value)?;
+            if self.schema[value].kind != Kind::Leaf {
+                return Err(fault(format!(
+                    "{} in a predicate is not a leaf",
+                    self.describe(value)
+                )));
+            }
         }
         Ok(())
     }
@@ -228,9 +235,7 @@ impl<'a> Resolver<'a> {
                 "is not configuration, and the leafref is".to_owned(),
                 "`require-instance false` allows this in YANG 1.1",
             )
-        } else if self.library.module_of(from.statement) == self.library.module_of(to.statement)
-            && self.effective_status(leaf) < self.schema[target].status
-        {
+        } else if self.outlives(leaf, target) {
             (
                 format!("is {}", self.schema[target].status.text()),
                 "give the leafref the same status",
@@ -245,9 +250,21 @@ impl<'a> Resolver<'a> {
         self.path_error(leaf, path, message, Some(hint.to_owned()));
     }
 
+    /// Whether a reference between nodes breaks the rule of RFC 7950 section 7.21.2.
+    pub(super) fn outlives(&self, from: NodeId, to: NodeId) -> bool {
+        let module = |id: NodeId| self.library.module_of(self.drafts[id.0].statement);
+        self.schema[to].status != Status::Current
+            && module(from) == module(to)
+            && self.effective_status(from) < self.schema[to].status
+    }
+
     fn effective_status(&self, id: NodeId) -> Status {
-        let ancestors = self.schema.ancestors(id).map(|it| self.schema[it].status);
-        ancestors.fold(self.schema[id].status, Status::max)
+        let lineage = std::iter::once(id).chain(self.schema.ancestors(id));
+        let statements = lineage.flat_map(|it| self.drafts[it.0].all(Keyword::Status));
+        statements
+            .map(|it| status(Some(it)))
+            .max()
+            .unwrap_or_default()
     }
 
     /// Refuses cycles and chains beyond the limits, and takes the type from a node that has one,

@@ -21,6 +21,8 @@ mod navigate;
 mod restrictions;
 mod rules;
 mod search;
+#[cfg(test)]
+pub(crate) mod tests;
 mod types;
 mod values;
 
@@ -33,7 +35,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::schema::{IdentityId, ModuleId, NodeId, Request, Schema};
 use crate::yang::{Keyword, Statement};
 use expand::{Draft, Expansion};
-use load::Library;
+use load::{Choice, Library};
 
 /// How long a chain of imports, or of definitions that refer to each other, can be.
 const MAX_CHAIN: usize = 1000;
@@ -59,8 +61,24 @@ pub(crate) fn resolve(request: &Request) -> Result<Schema, Diagnostics> {
 }
 
 fn run(request: &Request) -> Result<Schema, Diagnostics> {
-    let (library, diagnostics) = load::load(request)?;
-    let mut resolver = Resolver::new(&library, request, diagnostics);
+    let (library, diagnostics) = load::load(request, Choice::FirstFolder)?;
+    resolve_library(&library, request, diagnostics).or_else(|errors| {
+        // Publishers ship stale copies of standard modules beside modules that need newer ones.
+        match load::load(request, Choice::Newest) {
+            Ok((library, diagnostics)) if library.passed_over => {
+                resolve_library(&library, request, diagnostics).map_err(|_| errors)
+            }
+            _ => Err(errors),
+        }
+    })
+}
+
+fn resolve_library(
+    library: &Library,
+    request: &Request,
+    diagnostics: Diagnostics,
+) -> Result<Schema, Diagnostics> {
+    let mut resolver = Resolver::new(library, request, diagnostics);
     resolver.declare_modules();
     resolver.index_definitions();
     resolver.resolve_features();

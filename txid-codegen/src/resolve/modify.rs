@@ -11,7 +11,15 @@ impl<'a> Resolver<'a> {
             if self.applies(target, property).is_none() {
                 continue;
             }
-            if matches!(property.keyword, Must | IfFeature) || property.keyword.is_extension() {
+            if property.keyword == IfFeature && self.schema[target].is_operation_or_notification() {
+                let message = format!(
+                    "`refine` cannot add an `if-feature` to {}",
+                    self.describe(target)
+                );
+                self.node_error(target, property, message);
+            } else if matches!(property.keyword, Must | IfFeature)
+                || property.keyword.is_extension()
+            {
                 self.drafts[target.0].properties.push(property);
             } else {
                 self.replace(target, property);
@@ -117,10 +125,8 @@ impl<'a> Resolver<'a> {
                 .properties
                 .retain(|&it| !is_same_keyword(it, property));
             draft.properties.push(property);
-        } else if matches!(property.keyword, Units | Default)
-            && draft.get(property.keyword).is_none()
-        {
-            // The other properties have a value even where no statement gives one.
+        } else if property.keyword != Config && draft.get(property.keyword).is_none() {
+            // `config` is exempt because every node has one, if only by inheritance.
             let message = format!(
                 "{} has no `{}` to replace",
                 self.describe(target),

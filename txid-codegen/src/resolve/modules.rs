@@ -67,7 +67,8 @@ impl Resolver<'_> {
     /// Unlinks the nodes that are not part of the schema.
     pub(super) fn prune(&mut self) {
         let drafts = &self.drafts;
-        let is_live = |id: &NodeId| drafts[id.0].live;
+        let keep_disabled = self.request.keep_disabled;
+        let is_live = |id: &NodeId| drafts[id.0].live || (keep_disabled && drafts[id.0].present);
         let removed = |children: &[NodeId]| {
             children
                 .iter()

@@ -222,6 +222,8 @@ impl<'a> Resolver<'a> {
             ("cannot have a `when`", when)
         } else if let Some(feature) = own_feature.filter(|_| !is_version_1) {
             ("cannot have an `if-feature`", feature)
+        } else if self.outlives(list, key) {
+            ("is deprecated or obsolete, and its list is not", statement)
         } else if self.drafts[list.0].live && !draft.live {
             (
                 "is disabled by an `if-feature`, and its list is not",
@@ -320,7 +322,10 @@ impl<'a> Resolver<'a> {
             (.., Some(parent)) if self.schema[parent].is_choice_or_case() => {
                 "directly in a choice or a case".into()
             }
-            (.., None) if node.kind == Kind::Action => "at the top level".into(),
+            // The grammar refuses one that is written there.
+            (.., None) if node.kind == Kind::Action && self.drafts[id.0].expansion.is_some() => {
+                "at the top level".into()
+            }
             _ => return,
         };
         let message = format!("{} cannot be {place}", self.describe(id));

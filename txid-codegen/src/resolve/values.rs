@@ -101,7 +101,8 @@ impl<'a> Resolver<'a> {
             TypeKind::Boolean => Err("it is neither `true` nor `false`".into()),
             TypeKind::Empty => Err("type `empty` cannot have a default".into()),
             TypeKind::Integer { width, range } => {
-                let value = lexical::parse_default_integer(text).ok_or("it is not an integer")?;
+                let value = lexical::parse_default_integer(text.trim_ascii())
+                    .ok_or("it is not an integer")?;
                 let (min, max) = width.bounds();
                 if !(min..=max).contains(&value) {
                     return Err(format!("it is outside the range of `{}`", width.name()));
@@ -112,9 +113,10 @@ impl<'a> Resolver<'a> {
                 fraction_digits: digits,
                 range,
             } => {
-                let value = lexical::parse_decimal(text, *digits).ok_or_else(|| {
-                    format!("it is not a decimal64 with {digits} fraction digits")
-                })?;
+                let value =
+                    lexical::parse_decimal(text.trim_ascii(), *digits).ok_or_else(|| {
+                        format!("it is not a decimal64 with {digits} fraction digits")
+                    })?;
                 within(range, value.into(), "it")?;
                 Ok(lexical::format_decimal(value, *digits).to_string())
             }

@@ -19,6 +19,7 @@ pub(crate) struct Node {
     pub removed: Vec<NodeId>,
     /// The effective value. False in operations, notifications and structures.
     pub config: bool,
+    /// Its own, not that of an ancestor or a `uses`.
     pub status: Status,
     pub description: Option<Arc<str>>,
     pub when: Vec<When>,
@@ -148,7 +149,7 @@ impl Node {
 /// An XPath expression or leafref path that parses, and whose prefixes are all bound.
 #[derive(Clone, Debug)]
 pub(crate) struct XPath {
-    /// As written.
+    /// As written, except that a name without a prefix is always in the module of the node.
     pub text: Arc<str>,
     pub prefixes: Arc<Prefixes>,
 }

@@ -17,6 +17,8 @@ pub(crate) struct Request {
     /// The enabled features, by module name. A module that is not named has all of its features.
     /// An unknown module or feature is an error.
     pub features: BTreeMap<String, Vec<String>>,
+    /// Keeps the nodes with a false `if-feature`. Such a schema is only good for a diagram.
+    pub keep_disabled: bool,
 }
 
 #[derive(Clone, Debug)]

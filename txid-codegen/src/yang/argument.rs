@@ -27,7 +27,7 @@ fn is_absolute_path(text: &str) -> bool {
 }
 
 fn is_list_of(text: &str, is_item: fn(&str) -> bool) -> bool {
-    !text.trim_ascii().is_empty() && text.split_ascii_whitespace().all(is_item)
+    !text.is_empty() && text.trim_ascii() == text && text.split_ascii_whitespace().all(is_item)
 }
 
 /// Whether `text` is a day of the calendar in the form `YYYY-MM-DD`.

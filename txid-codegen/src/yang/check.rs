@@ -20,6 +20,9 @@ pub(crate) fn check(file: &File, diagnostics: &mut Diagnostics) {
     }
     for extension in file.extensions() {
         checker.extension(extension);
+        if extension.keyword == Unknown {
+            checker.content_of_extension(extension);
+        }
     }
 }
 
@@ -107,8 +110,9 @@ impl Checker<'_> {
                 };
                 if !statement.children().any(defines_node) {
                     let message = format!("`{name}` needs at least one data definition");
-                    // Published modules have augments that only carry an extension or a note.
-                    self.error(statement, message).is_error = statement.keyword != Augment;
+                    // Other tools accept an empty list or augment, so published modules have them.
+                    self.error(statement, message).is_error =
+                        !matches!(statement.keyword, List | Augment);
                 }
             }
             Deviate => self.deviate(statement),
@@ -189,6 +193,19 @@ impl Checker<'_> {
                 )
                 .at(prefix.location())
                 .note("it is first used here", first.location());
+            }
+        }
+    }
+
+    /// An extension decides which statements it holds, but not which of them take an argument.
+    fn content_of_extension(&mut self, extension: Statement) {
+        let mut pending: Vec<_> = extension.children().collect();
+        while let Some(statement) = pending.pop() {
+            if !statement.keyword.is_extension() {
+                if !statement.has_argument() {
+                    self.argument(statement);
+                }
+                pending.extend(statement.children());
             }
         }
     }

@@ -51,6 +51,14 @@ impl File {
         revisions.map(Statement::argument).max()
     }
 
+    /// The prefix of its own module.
+    pub fn prefix(&self) -> Option<&str> {
+        let root = self.root();
+        root.child(Keyword::BelongsTo)
+            .unwrap_or(root)
+            .value(Keyword::Prefix)
+    }
+
     /// The name of the module that `prefix` stands for.
     pub fn module_name(&self, prefix: &str) -> Option<&str> {
         let binding = self.prefixes.iter().find(|(name, _)| name == prefix);

@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
-use super::Loader;
+use super::{Choice, Loader};
 use crate::diagnostic::{Diagnostic, closest};
 use crate::resolve::search::split_file_name;
 use crate::schema::Source;
 use crate::yang::{self, File, Keyword, Statement};
+
+/// A failure whose error is among the diagnostics.
+struct Reported;
 
 impl Loader {
     /// The module that an `import` or a `belongs-to` names.
@@ -74,34 +77,19 @@ impl Loader {
     ) -> Option<File> {
         let mut other_revisions = Vec::new();
         for folder in 0..self.search.folders.len() {
-            let mut newest: Option<File> = None;
-            for candidate in self.search.candidates(folder, name) {
-                if let Some(dated) = candidate.revision
-                    && revision.map_or(newest.is_some(), |wanted| wanted != dated)
-                {
-                    other_revisions.push(dated);
-                    continue;
+            let Some(file) = self
+                .find_in(folder, name, revision, &mut other_revisions)
+                .ok()?
+            else {
+                continue;
+            };
+            let import = wanted_by.filter(|it| it.keyword == Keyword::Import);
+            return match import {
+                Some(import) if revision.is_none() && self.choice == Choice::Newest => {
+                    self.newest(file, folder + 1, import)
                 }
-                let file = self.read(&candidate.path)?;
-                if file.name() != name {
-                    let message =
-                        format!("expected `{name}` in this file, found `{}`", file.name());
-                    self.error(file.root(), message);
-                    return None;
-                }
-                if revision.is_some() && file.revision() != revision {
-                    other_revisions
-                        .push(file.revision().unwrap_or("one without a date").to_owned());
-                } else if newest
-                    .as_ref()
-                    .is_none_or(|it| file.revision() > it.revision())
-                {
-                    newest = Some(file);
-                }
-            }
-            if newest.is_some() {
-                return newest;
-            }
+                _ => Some(file),
+            };
         }
         if let Some(module) = txid_yang_models::ALL.iter().find(|it| it.name == name) {
             if revision.is_none_or(|wanted| wanted == module.revision) {
@@ -119,6 +107,63 @@ impl Loader {
         }
         self.not_found(name, revision, &other_revisions, wanted_by);
         None
+    }
+
+    /// The wanted or the newest revision in one folder. Those that are not wanted go to `others`.
+    fn find_in(
+        &mut self,
+        folder: usize,
+        name: &str,
+        revision: Option<&str>,
+        others: &mut Vec<String>,
+    ) -> Result<Option<File>, Reported> {
+        let mut newest: Option<File> = None;
+        for candidate in self.search.candidates(folder, name) {
+            if let Some(dated) = candidate.revision
+                && revision.map_or(newest.is_some(), |wanted| wanted != dated)
+            {
+                others.push(dated);
+                continue;
+            }
+            let file = self.read(&candidate.path).ok_or(Reported)?;
+            if file.name() != name {
+                let message = format!("expected `{name}` in this file, found `{}`", file.name());
+                self.error(file.root(), message);
+                return Err(Reported);
+            }
+            if revision.is_some() && file.revision() != revision {
+                others.push(file.revision().unwrap_or("one without a date").to_owned());
+            } else if newest
+                .as_ref()
+                .is_none_or(|it| file.revision() > it.revision())
+            {
+                newest = Some(file);
+            }
+        }
+        Ok(newest)
+    }
+
+    /// `first`, unless a folder from `start` on has a newer revision.
+    fn newest(&mut self, first: File, start: usize, import: Statement) -> Option<File> {
+        let mut newer: Option<File> = None;
+        for folder in start..self.search.folders.len() {
+            let found = self
+                .find_in(folder, first.name(), None, &mut Vec::new())
+                .ok()?;
+            let best = newer.as_ref().unwrap_or(&first);
+            newer = found.filter(|it| it.revision() > best.revision()).or(newer);
+        }
+        let Some(newer) = newer else {
+            return Some(first);
+        };
+        self.library.passed_over = true;
+        self.error(
+            import,
+            format!("using {} instead of the older {}", newer.label, first.label),
+        )
+        .help("the modules have errors with the revisions that come first on the search path")
+        .is_error = false;
+        Some(newer)
     }
 
     fn not_found(

@@ -21,6 +21,17 @@ pub(super) struct Library {
     pub prefixes: Vec<Arc<Prefixes>>,
     pub files_read: Vec<PathBuf>,
     pub search_path: Vec<PathBuf>,
+    /// Whether [`Choice::Newest`] made a difference.
+    pub passed_over: bool,
+}
+
+/// Which revision an import without a revision date gets.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Choice {
+    /// The newest in the first folder that has the module.
+    FirstFolder,
+    /// The newest in any folder.
+    Newest,
 }
 
 /// One revision of a module.
@@ -74,9 +85,13 @@ impl Library {
 }
 
 /// Fails if a file is missing or cannot be parsed. Other errors come with the library.
-pub(super) fn load(request: &Request) -> Result<(Library, Diagnostics), Diagnostics> {
+pub(super) fn load(
+    request: &Request,
+    choice: Choice,
+) -> Result<(Library, Diagnostics), Diagnostics> {
     let mut loader = Loader {
         search: SearchPath::new(request),
+        choice,
         library: Library::default(),
         diagnostics: Diagnostics::default(),
         failed: false,
@@ -117,6 +132,7 @@ fn split_revision(text: &str) -> (&str, Option<&str>) {
 
 struct Loader {
     search: SearchPath,
+    choice: Choice,
     library: Library,
     diagnostics: Diagnostics,
     failed: bool,
@@ -220,11 +236,7 @@ impl Loader {
     fn add_file(&mut self, module: ModuleId, mut file: File) {
         yang::check(&file, &mut self.diagnostics);
         file.index = self.library.prefixes.len();
-        let root = file.root();
-        let header = root.child(Keyword::BelongsTo).unwrap_or(root);
-        let own = header
-            .value(Keyword::Prefix)
-            .map(|it| (it.to_owned(), module));
+        let own = file.prefix().map(|it| (it.to_owned(), module));
         let bindings = own.into_iter().collect();
         self.library
             .prefixes
@@ -283,6 +295,14 @@ impl Loader {
             let message =
                 format!("a YANG 1.0 module cannot import `{name}`, which is YANG 1.1, by revision");
             self.error(import, message);
+        }
+        let is_other =
+            |it: &(String, ModuleId)| it.1 != module && self.library.root(it.1).argument() == name;
+        if import.file.version == Version::V1
+            && self.library.prefixes(import).bindings.iter().any(is_other)
+        {
+            self.error(import, format!("two revisions of `{name}` are imported"))
+                .help("this needs `yang-version 1.1`");
         }
         self.nested(import, |loader| loader.link(module))?;
         Some(module)
