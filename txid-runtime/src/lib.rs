@@ -7,19 +7,29 @@
 extern crate self as txid_runtime;
 
 mod codec;
+mod datastore;
+mod device;
 mod edit;
 mod error;
+mod export;
 mod filter;
+mod netconf;
 mod operation;
 mod schema;
+mod server;
+mod transport;
 mod tree;
 mod validate;
 mod value;
 mod xpath;
 
+pub use datastore::{Datastore, Snapshot};
+pub use device::{Device, Server};
 pub use error::{Error, ErrorTag};
+pub use export::export_yang;
 pub use operation::Operation;
 pub use schema::Module;
+pub use server::{Limits, User};
 pub use tree::{
     Container, InteriorNode, IntoKey, Keyed, LeafList, List, ListEntry, ListOrder, Sequence,
     SystemOrdered, Txid, UserOrdered, Versioned,

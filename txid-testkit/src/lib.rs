@@ -1,7 +1,14 @@
-//! Finds the material that tests read in place, and says so when it is absent.
+//! What the workspace's tests share: a NETCONF client, and the way to material that is read in
+//! place.
+
+mod client;
+mod xml;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+
+pub use client::{BASE, Client, WITH_ETAG, edit, get};
+pub use xml::Xml;
 
 /// The root of the workspace.
 pub fn workspace() -> &'static Path {

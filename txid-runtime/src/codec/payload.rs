@@ -67,6 +67,25 @@ impl From<Branch> for Payload {
     }
 }
 
+impl Payload {
+    /// The data of a payload that describes no edit, such as an rpc's input.
+    pub(crate) fn into_plain(self) -> Result<Branch, Error> {
+        let Some(item) = self.items.into_iter().next() else {
+            return Ok(self.data);
+        };
+        let name = item.step.node.name;
+        let error = match item.body {
+            Body::Children(inner) if !inner.items.is_empty() => return inner.into_plain(),
+            _ if item.attributes != Attributes::default() => Error::new(
+                ErrorTag::UnknownAttribute,
+                format!("`{name}` can have no attributes here"),
+            ),
+            _ => Error::new(ErrorTag::BadElement, format!("one `{name}` is given twice")),
+        };
+        Err(error.with_bad_element(name))
+    }
+}
+
 impl Item {
     /// Whether the item can bring its node into being.
     fn writes(&self) -> bool {

@@ -40,6 +40,19 @@ pub(super) fn flaw(place: impl Display, what: impl Display) -> Error {
 
 pub(super) fn schema(parts: &[&'static Table]) -> Result<Schema, Error> {
     let mut builder = Builder::default();
+    if let Some(later) = parts.get(1..) {
+        let later = expand(Builder::default(), later)?;
+        let top_level = later.nodes.iter().filter(|node| node.parent == Some(0));
+        builder.reserved = top_level
+            .map(|node| (node.module.name, node.name))
+            .collect();
+    }
+    let mut builder = expand(builder, parts)?;
+    builder.version_unmarked_modules();
+    builder.finish(parts)
+}
+
+fn expand(mut builder: Builder, parts: &[&'static Table]) -> Result<Builder, Error> {
     let mut scope = Scope {
         parent: 0,
         module: &NO_MODULE,
@@ -53,12 +66,13 @@ pub(super) fn schema(parts: &[&'static Table]) -> Result<Schema, Error> {
     (root.parent, root.versioned) = (None, true);
     builder.nodes.push(root);
     for (index, part) in parts.iter().enumerate() {
+        if index == 1 {
+            builder.reserved.clear();
+        }
         scope.route = vec![index as u16];
-        builder.earlier_parts = builder.nodes.len();
         builder.table(part, &scope)?;
     }
-    builder.version_unmarked_modules();
-    builder.finish(parts)
+    Ok(builder)
 }
 
 #[derive(Default)]
@@ -66,8 +80,9 @@ struct Builder {
     nodes: Vec<NodeInfo>,
     modules: Vec<&'static ModuleTable>,
     patterns: Patterns,
-    /// How many nodes came from the parts before the present one.
-    earlier_parts: usize,
+    /// The modules and names of the top-level nodes that the first part cannot have.
+    reserved: Vec<(&'static str, &'static str)>,
+    shadowed: Vec<(&'static str, Box<[u16]>)>,
 }
 
 /// What a field inherits from where it stands.
@@ -201,6 +216,17 @@ impl Builder {
         }
         let mut node = scope.node(field.name, Kind::Leaf, field.statements);
         match field.shape {
+            Shape::Flatten(table)
+                if table()
+                    .fields
+                    .iter()
+                    .any(|f| has!(f.statements, Statement::Key)) =>
+            {
+                Err(flaw(
+                    self.place(&node),
+                    "a flattened struct cannot have keys",
+                ))
+            }
             Shape::Flatten(table) => self.table(table(), scope),
             Shape::Choice(cases) => self.choice(field, cases(), scope),
             Shape::Container {
@@ -260,6 +286,15 @@ impl Builder {
         };
         self.table(table, &scope)?;
         let node = &self.nodes[id];
+        if matches!(node.kind, Kind::Container | Kind::Presence | Kind::List)
+            && has!(
+                table.statements,
+                Statement::Must(_) | Statement::DefaultDenyAll
+            )
+        {
+            let what = "`must` and `default_deny_all` go on the field, not on its struct";
+            return Err(flaw(self.place(node), what));
+        }
         if (node.key_count > 0) != (node.kind == Kind::List && node.order != Order::Sequence) {
             let what = "a struct has keys if and only if it is the entry of a keyed list";
             return Err(flaw(self.place(node), what));
@@ -309,9 +344,15 @@ impl Builder {
         Ok(())
     }
 
-    /// Gives the new node's id, or `None` if an earlier part has the node.
+    /// Gives the new node's id, or `None` if a later part has the node.
     fn add(&mut self, mut node: NodeInfo) -> Result<Option<usize>, Error> {
         let parent_id = node.parent.unwrap_or(0) as usize;
+        if parent_id == 0 && self.reserved.contains(&(node.module.name, node.name)) {
+            if !matches!(node.kind, Kind::Operation | Kind::Notification) {
+                self.shadowed.push((node.name, node.route));
+            }
+            return Ok(None);
+        }
         let parent = &self.nodes[parent_id];
         let twin = parent
             .children
@@ -322,7 +363,6 @@ impl Builder {
                 sibling.name == node.name && sibling.module.name == node.module.name
             });
         let problem = match twin {
-            Some(&id) if (id as usize) < self.earlier_parts => return Ok(None),
             Some(_) => "two siblings have this name",
             None if node.module.name.is_empty() => "a top-level node needs `#[yang(module = ...)]`",
             None if node.versioned && !node.config => "only configuration can be versioned",
@@ -381,18 +421,11 @@ impl Builder {
             by_name: BTreeMap::new(),
             by_namespace: BTreeMap::new(),
             parts: parts.to_vec(),
+            shadowed: self.shadowed,
         };
         let mut prefixes: BTreeSet<_> = RESERVED_PREFIXES.map(String::from).into();
         self.modules.sort_by_key(|module| module.import_only);
         for &module in &self.modules {
-            let same_revision = |other: &&&ModuleTable| {
-                other.name == module.name && other.revision == module.revision
-            };
-            if !schema.modules.iter().any(|other| same_revision(&other))
-                && (module.import_only || !schema.by_name.contains_key(module.name))
-            {
-                schema.modules.push(module);
-            }
             let owner = *schema
                 .by_namespace
                 .entry(module.namespace)
@@ -413,6 +446,7 @@ impl Builder {
                 (module, prefix)
             });
         }
+        schema.modules = self.modules;
         Ok(schema)
     }
 }

@@ -30,16 +30,18 @@ pub trait Module: 'static {
 /// Every node and module of a device. It lives as long as the process.
 pub(crate) struct Schema {
     nodes: Vec<NodeInfo>,
-    /// Implemented modules come before any other revision of themselves.
+    /// The implemented ones first. Several parts may each have a table for one module.
     modules: Vec<&'static ModuleTable>,
     by_name: BTreeMap<&'static str, (&'static ModuleTable, String)>,
     by_namespace: BTreeMap<&'static str, &'static ModuleTable>,
     parts: Vec<&'static Table>,
+    /// The names and routes of the top-level fields whose nodes a later part holds.
+    shadowed: Vec<(&'static str, Box<[u16]>)>,
 }
 
 impl Schema {
     /// The schema whose top-level nodes are the fields of `parts`. Where two parts have the same
-    /// top-level node, the earlier one holds it.
+    /// top-level node, the later one holds it.
     pub(crate) fn of(parts: &[&'static Table]) -> Result<&'static Self, Error> {
         static BUILT: Mutex<Vec<(Vec<TypeId>, &'static Schema)>> = Mutex::new(Vec::new());
         let types: Vec<_> = parts.iter().map(|part| (part.type_id)()).collect();
@@ -70,6 +72,10 @@ impl Schema {
 
     pub(crate) fn parts(&self) -> &[&'static Table] {
         &self.parts
+    }
+
+    pub(crate) fn shadowed(&self) -> &[(&'static str, Box<[u16]>)] {
+        &self.shadowed
     }
 
     pub(crate) fn modules(&self) -> &[&'static ModuleTable] {

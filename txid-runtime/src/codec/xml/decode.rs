@@ -7,8 +7,8 @@ use super::{DEFAULT, Reader, Tag, XML};
 use crate::codec::{Attributes, Body, Builder, Op, Payload, TXID, TXID_MODULE};
 use crate::error::{NETCONF, YANG};
 use crate::schema::table::{ModuleTable, Order, Type};
-use crate::schema::{Key, Kind, Lexical, Node, Schema};
-use crate::tree::{ClientTxid, Data, Place};
+use crate::schema::{Key, Kind, Lexical, Node, Path, Schema};
+use crate::tree::{Branch, ClientTxid, Data, Place};
 use crate::value::{Anydata, Element, Value, excerpt};
 use crate::{Error, ErrorTag};
 
@@ -118,6 +118,72 @@ impl Decoder {
     /// starts at `node`, unless that is the root.
     pub(crate) fn children(self, reader: &mut Reader<'_>, node: Node) -> Result<Payload, Error> {
         self.interior(reader, node, false)
+    }
+
+    /// Reads to the end of the open element, which holds one action or notification within its
+    /// ancestors and their keys (RFC 7950 sections 7.15.2 and 7.16.2). Gives the path to its
+    /// parent, its node, and its input or content.
+    pub(crate) fn nested(
+        self,
+        reader: &mut Reader<'_>,
+        node: Node,
+    ) -> Result<(Path, Node, Branch), Error> {
+        let (mut keys, mut found) = (Builder::new(node), None);
+        while let Some(tag) = reader.child()? {
+            let child = node
+                .children()
+                .chain(node.operations())
+                .find(|&child| tag.is(child));
+            match child.ok_or_else(|| tag.unknown_below(node))? {
+                key if key.is_key() => keys.add(
+                    key,
+                    Attributes::default(),
+                    self.node(reader, tag, key, false)?.1,
+                )?,
+                child
+                    if found.is_some()
+                        || child.table.is_none() && child.kind != Kind::Operation =>
+                {
+                    let message = format!("`{}` is not on the way to one action", child.name);
+                    return Err(
+                        Error::new(ErrorTag::BadElement, message).with_bad_element(child.name)
+                    );
+                }
+                child if matches!(child.kind, Kind::Operation | Kind::Notification) => {
+                    let content = match child.kind {
+                        Kind::Operation => self
+                            .children(reader, child.child_at(0))
+                            .map_err(|e| e.below(child)),
+                        _ => self.children(reader, child),
+                    };
+                    found = Some(
+                        content
+                            .and_then(Payload::into_plain)
+                            .map(|data| (Path::default(), child, data)),
+                    );
+                }
+                child => found = Some(self.nested(reader, child)),
+            }
+            if let Some(Err(error)) = found {
+                return Err(if node.kind == Kind::Root {
+                    error
+                } else {
+                    error.below(keys.step())
+                });
+            }
+        }
+        let (mut path, operation, data) = found.unwrap_or_else(|| {
+            Err(Error::new(
+                ErrorTag::MissingElement,
+                format!("no action is named below {node}"),
+            )
+            .with_bad_element(node.name))
+        })?;
+        if node.kind != Kind::Root {
+            path.0.insert(0, keys.step());
+            keys.finish()?;
+        }
+        Ok((path, operation, data))
     }
 
     fn interior(

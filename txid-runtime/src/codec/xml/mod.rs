@@ -11,6 +11,8 @@ pub(crate) use writer::Writer;
 /// The namespace of the `default` attribute of RFC 6243.
 const DEFAULT: &str = "urn:ietf:params:xml:ns:netconf:default:1.0";
 
+pub(crate) const ORIGIN: &str = "urn:ietf:params:xml:ns:yang:ietf-origin";
+
 /// The namespace that the prefix `xml` always has.
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
 

@@ -3,13 +3,11 @@
 use std::fmt::Write;
 
 use super::reader::is_xml_char;
-use super::{DEFAULT, XML};
+use super::{DEFAULT, ORIGIN, XML};
 use crate::codec::{Encoder, Metadata, Name};
 use crate::schema::{Declarations, Node, Path};
 use crate::tree::Txid;
 use crate::value::{Anydata, Content, Element, Value};
-
-const ORIGIN: &str = "urn:ietf:params:xml:ns:yang:ietf-origin";
 
 struct Open {
     name: Name,

@@ -1,0 +1,64 @@
+//! The candidate datastore (RFC 6241 section 8.3).
+
+use super::state::Candidate;
+use super::transaction::Transaction;
+use super::{Actor, Confirm, Store, Stores};
+use crate::Error;
+use crate::edit::Guard;
+use crate::tree::{Txid, View};
+
+impl Transaction<'_> {
+    /// The candidate, which from here on no longer follows running.
+    pub(super) fn candidate(&mut self) -> &mut Candidate {
+        let running = &self.state.running;
+        self.state.candidate.get_or_insert_with(|| Candidate {
+            root: running.root.clone(),
+            indexes: running.indexes.clone(),
+            base: running.root.clone(),
+            guards: Vec::new(),
+        })
+    }
+
+    /// Copies the candidate to running, on the conditions that its edits set.
+    pub(super) fn copy_candidate(&mut self) -> Result<(), Error> {
+        let Some(candidate) = self.state.candidate.take() else {
+            return Ok(());
+        };
+        let mut guard = Guard::default();
+        for later in &candidate.guards {
+            guard.update(Guard::clone(later));
+        }
+        let running = &self.state.running;
+        let view = View::new(self.stores.root(), &running.root);
+        let since = Some(candidate.base.txid());
+        guard.check(view, &running.history, since, &|path| {
+            self.actor.can_read(path)
+        })?;
+        self.write(Store::Running, candidate.root.into())
+    }
+}
+
+impl Stores {
+    /// Gives running's txid afterwards.
+    pub(crate) fn commit(
+        self: &std::sync::Arc<Self>,
+        actor: &Actor,
+        confirm: Confirm,
+    ) -> Result<Txid, Error> {
+        self.transact(actor, |transaction| {
+            transaction.check_lock(Store::Running)?;
+            transaction.check_lock(Store::Candidate)?;
+            transaction.confirm(self, confirm)?;
+            transaction.copy_candidate()?;
+            Ok(transaction.state.running.root.txid())
+        })
+    }
+
+    pub(crate) fn discard_changes(&self, actor: &Actor) -> Result<(), Error> {
+        self.transact(actor, |transaction| {
+            transaction.check_lock(Store::Candidate)?;
+            transaction.state.candidate = None;
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,84 @@
+//! What the protocols share: sessions, access control, reads, operations and subscriptions.
+//!
+//! Each feature of the server installs itself in a [`Builder`].
+
+mod builder;
+pub(crate) mod datastores;
+mod library;
+mod limits;
+mod monitoring;
+mod read;
+mod session;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub(crate) use builder::{Builder, Call, Output, StateRequest};
+pub(crate) use library::Implemented;
+pub use limits::Limits;
+pub(crate) use monitoring::{Counter, date_and_time};
+pub(crate) use read::{DatastoreName, Filter, Query, Reading};
+pub use session::User;
+pub(crate) use session::{Ending, Link, Permit, Session, Sessions, Transport};
+
+use crate::datastore::{Actor, Stores};
+use crate::filter::Selection;
+use crate::schema::{Node, Schema};
+use crate::{Error, ErrorTag};
+
+/// One running device.
+pub(crate) struct Core {
+    pub stores: Arc<Stores>,
+    pub limits: Limits,
+    pub sessions: Sessions,
+    /// What NETCONF's hello announces.
+    pub capabilities: Vec<String>,
+    pub library: library::Library,
+    operations: BTreeMap<Node, Arc<builder::Handler>>,
+    providers: Vec<builder::Provider>,
+    access: Option<builder::AccessSource>,
+    on_session: Vec<builder::SessionHook>,
+}
+
+impl Core {
+    pub(crate) fn schema(&self) -> &'static Schema {
+        self.stores.schema()
+    }
+
+    /// The session's user, with their rights as running now has them.
+    pub(crate) fn actor(&self, session: &Session) -> Actor {
+        let access = self.access.as_ref().filter(|_| !session.user.is_recovery());
+        Actor {
+            session: session.id,
+            user: session.user.name.clone(),
+            access: access.and_then(|access| access(self, &session.user)),
+        }
+    }
+
+    /// Whether an rpc or action of the schema has a handler.
+    pub(crate) fn implements(&self, operation: Node) -> bool {
+        self.operations.contains_key(&operation)
+    }
+
+    /// Runs an rpc or action of the schema: checks rights and input, and calls its handler.
+    pub(crate) fn invoke(self: &Arc<Self>, mut call: Call<'_>) -> Result<Output, Error> {
+        let (actor, operation) = (call.actor, call.operation);
+        if let Some(access) = &actor.access {
+            access.check_operation(&call.parent, operation)?;
+        }
+        let handler = self.operations.get(&operation).ok_or_else(|| {
+            let message = format!("this device does not implement {operation}");
+            Error::protocol(ErrorTag::OperationNotSupported, message)
+        })?;
+        let (validator, input) = (self.stores.validator(), operation.child_at(0));
+        let mut root = self.stores.state().running.root.clone();
+        if validator.reads_state(input) {
+            let everything = Query::new(DatastoreName::Operational, Selection::everything().into());
+            root = self.read(actor, everything)?.root;
+        }
+        validator
+            .validate_operation(&root, &call.parent, input, &mut call.input)
+            .and_then(|()| handler(self, call))
+            .map_err(|error| actor.redact(error))
+    }
+}
