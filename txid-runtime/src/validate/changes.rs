@@ -211,7 +211,7 @@ impl<'r> Walk<'r, '_> {
         } else if node.table.is_some()
             && !flipped
             // A `when` has to be asked anew when its container gains or loses all its data.
-            && (node.whens.is_empty() || before.has(node) == after.has(node))
+            && (self.rules[node].whens.is_empty() || before.has(node) == after.has(node))
             && let Some((old, new)) = old.child(node).zip(new.child(node))
         {
             return self.compare(&old, &new);

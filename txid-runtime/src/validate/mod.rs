@@ -14,6 +14,8 @@ mod order;
 mod reads;
 mod rules;
 mod settle;
+#[cfg(test)]
+mod tests;
 
 use index::Index;
 use marks::Marks;

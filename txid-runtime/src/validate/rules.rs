@@ -106,6 +106,14 @@ pub(super) fn is_parameter(node: Node) -> bool {
     !node.config && crate::xpath::lineage(node).any(parameters)
 }
 
+/// All but state data, which is the device's own word.
+fn checked_nodes(schema: &'static Schema) -> Vec<Node> {
+    schema
+        .nodes()
+        .filter(|&node| node.config || is_parameter(node))
+        .collect()
+}
+
 fn flaw(node: Node, statement: &str, text: &str, why: &str) -> Error {
     let message = format!("the model is invalid at {node}: bad {statement} `{text}`: {why}");
     Error::new(ErrorTag::OperationFailed, message)
@@ -113,22 +121,28 @@ fn flaw(node: Node, statement: &str, text: &str, why: &str) -> Error {
 
 impl Rules {
     pub(super) fn new(schema: &'static Schema) -> Result<Self, Error> {
+        Ok(Self::compiled(schema)?.analyzed(schema))
+    }
+
+    pub(super) fn compiled(schema: &'static Schema) -> Result<Self, Error> {
         let nodes = schema.nodes().map(|_| NodeRules::default()).collect();
         let mut rules = Self {
             nodes,
             indexed: Arc::default(),
             identifiers: Vec::new(),
         };
-        // State data is the device's own word, and is not checked.
-        let checked: Vec<_> = schema
-            .nodes()
-            .filter(|&node| node.config || is_parameter(node))
-            .collect();
+
         let mut subjects = schema.nodes().len()..;
-        for &node in &checked {
+        for node in checked_nodes(schema) {
             rules.compile_whens(node)?;
             rules.compile(node, &mut subjects)?;
         }
+        Ok(rules)
+    }
+
+    /// Works out what the expressions read, and from that the indexes, levels and summaries.
+    pub(super) fn analyzed(self, schema: &'static Schema) -> Self {
+        let (mut rules, checked) = (self, checked_nodes(schema));
         let mut indexed = vec![false; schema.nodes().len()];
         rules
             .identifiers
@@ -162,7 +176,7 @@ impl Rules {
         }
         super::order::assign_levels(&mut rules, &checked);
         checked.iter().rev().for_each(|&node| rules.summarize(node));
-        Ok(rules)
+        rules
     }
 
     /// Evaluates on configuration. Without an index it tries every entry that no key picks.

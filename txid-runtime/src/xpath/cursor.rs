@@ -57,6 +57,8 @@ impl<'a> Cursor<'a> {
     }
 
     fn below(&self, node: Node, key: Option<Key>, content: Content<'a>) -> Self {
+        #[cfg(test)]
+        super::tests::VISITED.set(super::tests::VISITED.get() + 1);
         let (parent, depth) = (Some(self.clone()), self.depth() + 1);
         Self(Rc::new(Inner {
             parent,

@@ -9,6 +9,8 @@ mod lookup;
 mod object;
 mod steps;
 mod term;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use evaluate::{Conditions, Evaluator, MAX_CONDITION_DEPTH, WORK_LIMIT};

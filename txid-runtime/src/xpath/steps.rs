@@ -157,7 +157,7 @@ impl<'a> Evaluator<'a> {
         let must_exist = route.needs_existence(place);
         let mut all = Vec::new();
         let stopped = self.axis(from, step, context, &mut |node| {
-            if must_exist && node.node().conditional && !self.exists(&node)? {
+            if must_exist && !self.exists(&node)? {
                 return Ok(false);
             }
             if step.positional {
@@ -302,9 +302,8 @@ impl<'a> Evaluator<'a> {
         } else {
             Test::Node
         };
-        self.children(from, &below, context, &mut |child| {
-            self.descendants(&child, test, context, sink)
-        })
+        let each = &mut |child| self.descendants(&child, test, context, sink);
+        self.nested(|| self.children(from, &below, context, each))
     }
 
     fn children(

@@ -1,0 +1,318 @@
+//! Following the change agrees with checking everything, on random edits and random constraints.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::Store;
+use crate::schema::table::{Constraint, Order};
+use crate::schema::{Key, Kind, ModuleNames, Node, Path, Step, When};
+use crate::tree::{Branch, Place, View};
+use crate::validate::Validator;
+use crate::validate::rules::Rules;
+use crate::xpath::tests::model::{Plain, put, remove, schema_of};
+use crate::xpath::{Expression, depth_of, lineage};
+
+/// Few, so that references often meet their targets.
+const VALUES: &str = "a b c | 1 2 3 | true false | m:copper m:fibre m:single-mode | low high | up fast \
+    | /m:port[name='a'] /m:port[name='b']/tracing /m:system/second /m:port[name='a']/unit[id='1'] \
+    /m:item[name='a']/size /m:item[name='b']/part[id='1'] /m:top/text";
+
+fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
+    items[rng.usize(..items.len())]
+}
+
+fn value(rng: &mut Rng, leaf: Node) -> &'static str {
+    let fits = |text: &&str| leaf.parse(text, &ModuleNames(leaf)).is_ok();
+    let groups = VALUES
+        .split('|')
+        .map(|group| group.split_whitespace().filter(fits).collect::<Vec<_>>());
+    let mut groups = groups
+        .filter(|group| !group.is_empty())
+        .take(if rng.u8(..8) == 0 { 2 } else { 1 });
+    let first = groups.next().unwrap();
+    pick(
+        rng,
+        &groups
+            .next()
+            .filter(|second| second[0] == "1")
+            .unwrap_or(first),
+    )
+}
+
+/// Makes one random edit, and describes it.
+fn mutate(rng: &mut Rng, nodes: &[Node], tree: &mut Branch) -> String {
+    let node = pick(rng, nodes);
+    let mut steps: Vec<_> = lineage(node).take(depth_of(node)).map(Step::from).collect();
+    steps.reverse();
+    for step in steps.iter_mut().filter(|step| step.node.has_entries()) {
+        let texts: Vec<_> = step.key_leaves().map(|leaf| value(rng, leaf)).collect();
+        step.key = Some(Key::of_texts(texts));
+    }
+    let (mut path, last) = (Path(steps), depth_of(node) - 1);
+    let root = View::new(node.schema().root(), tree);
+    let exists = root
+        .descend(&path.0[..last])
+        .is_some_and(|parent| parent.exists(&path.0[last]));
+    if let (true, Order::User, Some(key)) = (exists && rng.bool(), node.order, &path.0[last].key) {
+        tree.update(&path.0[..last], |parent| {
+            parent.with_entries(node, |all| all.move_to(key, &Place::First))
+        });
+        return format!("move {path}");
+    }
+    if exists && (node.table.is_some() || rng.bool()) || node.kind == Kind::Container {
+        if rng.u8(..8) == 0 {
+            path.0[last].key = None;
+        }
+        remove(tree, &path);
+        return format!("remove {path}");
+    }
+    let text = if node.leaf_type.is_some() {
+        value(rng, node)
+    } else {
+        ""
+    };
+    put(tree, &path, text);
+    format!("put {path} {text}")
+}
+
+fn editable(root: Node) -> Vec<Node> {
+    root.schema()
+        .nodes()
+        .skip(1)
+        .filter(|node| node.config && !node.is_key())
+        .collect()
+}
+
+/// Gives how many of the transactions were accepted.
+fn exercise(
+    rng: &mut Rng,
+    store: &mut Store,
+    nodes: &[Node],
+    rounds: usize,
+    setting: &str,
+) -> usize {
+    let transaction = |_: &usize| {
+        let mut new = store.tree.clone();
+        let edits: Vec<_> = (0..pick(rng, &[1, 1, 1, 2, 4]))
+            .map(|_| mutate(rng, nodes, &mut new))
+            .collect();
+        store.compare(&new, &|| format!("{edits:?} with {setting}"))
+    };
+    (0..rounds).filter(transaction).count()
+}
+
+/// `TXID_SEEDS` makes the run longer.
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("TXID_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}
+
+#[test]
+fn on_a_model_with_every_constraint() {
+    for seed in seeds(6) {
+        let mut store = Store::network("");
+        let nodes = editable(store.root());
+        let accepted = exercise(
+            &mut Rng::with_seed(seed),
+            &mut store,
+            &nodes,
+            400,
+            &format!("seed {seed}"),
+        );
+        assert!((100..350).contains(&accepted), "{accepted} accepted");
+    }
+}
+
+/// Writes random expressions, and notes the nodes that they name.
+struct Writer<'w> {
+    rng: &'w mut Rng,
+    nodes: Vec<Node>,
+    current: Node,
+    named: Vec<Node>,
+}
+
+impl Writer<'_> {
+    /// A path from `from`, mostly to a leaf.
+    fn path(&mut self, from: Node, depth: u8) -> String {
+        let leaves = self.rng.u8(..5) > 0;
+        let targets = self
+            .nodes
+            .iter()
+            .filter(|node| !leaves || node.leaf_type.is_some());
+        let targets: Vec<_> = targets.copied().collect();
+        let below: Vec<_> = targets
+            .iter()
+            .copied()
+            .filter(|&t| lineage(t).any(|above| above == from))
+            .collect();
+        let near = from != self.current && !below.is_empty() && self.rng.u8(..5) > 0;
+        let target = pick(self.rng, if near { &below } else { &targets });
+        let mut down: Vec<_> = lineage(target).collect();
+        let mut steps = vec![".".to_owned()];
+        let top = lineage(from).find(|above| {
+            down.contains(above) && (near || above.parent().is_none() || self.rng.u8(..4) > 0)
+        });
+        let top = top.unwrap();
+        steps.extend((depth_of(top)..depth_of(from)).map(|_| "..".to_owned()));
+        down.truncate(depth_of(target) - depth_of(top));
+        self.named.extend(&down);
+        for &node in down.iter().rev() {
+            let odd = [
+                "*",
+                "descendant::#",
+                "#/../#",
+                "./#/self::#",
+                "#/following-sibling::#",
+                "#/ancestor-or-self::#",
+                ".//#",
+            ];
+            let form = if self.rng.u8(..16) == 0 {
+                pick(self.rng, &odd)
+            } else {
+                "#"
+            };
+            let mut step = form.replace('#', node.name);
+            while depth > 0 && self.rng.u8(..12) < if node.has_entries() { 5 } else { 1 } {
+                step += &format!("[{}]", self.predicate(node, depth - 1));
+            }
+            steps.push(step);
+        }
+        steps.join("/")
+    }
+
+    fn predicate(&mut self, node: Node, depth: u8) -> String {
+        let mut leaves: Vec<_> = node
+            .children()
+            .filter(|child| child.kind == Kind::Leaf)
+            .collect();
+        leaves.extend(node.keys().chain(node.keys()));
+        self.named.extend(&leaves);
+        let leaf = if leaves.is_empty() {
+            "."
+        } else {
+            pick(self.rng, &leaves).name
+        };
+        match self.rng.u8(..8) {
+            0 => pick(self.rng, &["1", "last()", "position() > 1"]).to_owned(),
+            1 => format!("{leaf} = {}", self.constant()),
+            2 | 3 => self.condition(node, depth),
+            4 => format!("{leaf} = current()"),
+            _ => format!("{leaf} = current()/{}", self.path(self.current, 0)),
+        }
+    }
+
+    fn constant(&mut self) -> &'static str {
+        pick(self.rng, &["'a'", "'b'", "1", "'2'", "'fibre'"])
+    }
+
+    fn condition(&mut self, from: Node, depth: u8) -> String {
+        let path = self.path(from, depth);
+        match self.rng.u8(..14) {
+            0 | 1 => path,
+            2 => format!("{path} = {}", self.constant()),
+            3 | 4 => format!("{path} = current()/{}", self.path(self.current, depth)),
+            5 => format!("{path} = current()"),
+            6 => format!("count({path}) > {}", self.rng.u8(1..3)),
+            7 => format!("string({path}) = {}", self.constant()),
+            8 => format!("contains(({path} | {})[last()], 'a')", self.path(from, 0)),
+            9 => {
+                self.named.extend(
+                    self.nodes
+                        .iter()
+                        .filter(|node| ["peer", "target", "medium"].contains(&node.name)),
+                );
+                let leaf = pick(
+                    self.rng,
+                    &["ancestor-or-self::item/peer", "/item/peer", "/top/target"],
+                );
+                pick(
+                    self.rng,
+                    &[
+                        "deref(#)/../size = 1",
+                        "deref(#)",
+                        "derived-from(/item/medium, 'fibre')",
+                    ],
+                )
+                .replace('#', leaf)
+            }
+            10 => format!(
+                "{path} {} {}",
+                pick(self.rng, &["!=", "<"]),
+                self.path(from, 0)
+            ),
+            _ => format!(
+                "not({path}) {} {}",
+                pick(self.rng, &["and", "or"]),
+                self.condition(from, 0)
+            ),
+        }
+    }
+}
+
+#[test]
+fn on_random_constraints() {
+    static PLAIN: Constraint = Constraint {
+        argument: "",
+        error_message: None,
+        error_app_tag: None,
+    };
+    let schema = schema_of::<Plain>();
+    let (mut accepted, mut total) = (0, 0);
+    for seed in seeds(150) {
+        let mut rng = Rng::with_seed(seed);
+        let all = editable(schema.root());
+        let nodes = schema.nodes().skip(1).filter(|node| node.config).collect();
+        let mut writer = Writer {
+            rng: &mut rng,
+            nodes,
+            current: schema.root(),
+            named: Vec::new(),
+        };
+        let (mut rules, mut setting) = (Rules::compiled(schema).unwrap(), format!("seed {seed}"));
+        for _ in 0..writer.rng.u8(1..4) {
+            let (owner, kind) = (
+                pick(writer.rng, &all),
+                pick(writer.rng, &["must", "when", "parent_when"]),
+            );
+            writer.named.push(owner);
+            writer.current = if kind == "parent_when" {
+                owner.parent().unwrap()
+            } else {
+                owner
+            };
+            let text = pick(writer.rng, &["#", "not(#)"])
+                .replace('#', &writer.condition(writer.current, 2));
+            setting += &format!("\n{owner} {kind} {text}");
+            if kind == "must" {
+                rules[owner]
+                    .musts
+                    .push((Arc::new(Expression::must(&text, owner).unwrap()), &PLAIN));
+            } else {
+                let when = When {
+                    expression: text.leak(),
+                    module: owner.module,
+                    on_parent: kind != "when",
+                };
+                let when = Expression::when(&when, writer.current, vec![owner]).unwrap();
+                rules[owner].whens.push(Arc::new(when));
+            }
+        }
+        let named = writer.named.iter().filter(|node| !node.is_key());
+        let nodes: Vec<_> = named
+            .cycle()
+            .take(2 * all.len())
+            .chain(&all)
+            .copied()
+            .collect();
+        let mut store = Store::new(Validator {
+            schema,
+            rules: rules.analyzed(schema),
+        });
+        accepted += exercise(&mut rng, &mut store, &nodes, 60, &setting);
+        total += 60;
+    }
+    assert!(
+        (total / 3..total * 19 / 20).contains(&accepted),
+        "{accepted} of {total} accepted"
+    );
+}
