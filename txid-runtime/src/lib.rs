@@ -23,6 +23,20 @@ mod validate;
 mod value;
 mod xpath;
 
+pub mod auth;
+#[cfg(feature = "client")]
+pub mod client;
+pub mod handler;
+#[cfg(feature = "json")]
+pub mod json;
+pub mod nacm;
+#[cfg(feature = "push")]
+pub mod push;
+#[cfg(feature = "restconf")]
+mod restconf;
+pub mod storage;
+pub mod xml;
+
 pub use datastore::{Datastore, Snapshot};
 pub use device::{Device, Server};
 pub use error::{Error, ErrorTag};

@@ -1,6 +1,8 @@
 //! Streaming encodings of the typed tree.
 
 mod error;
+#[cfg(feature = "json")]
+pub(crate) mod json;
 mod payload;
 pub(crate) mod xml;
 

@@ -1,0 +1,1 @@
+//! A typed mirror of a device.

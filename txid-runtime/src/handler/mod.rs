@@ -1,0 +1,1 @@
+//! Typed handlers for changes, state data and operations.

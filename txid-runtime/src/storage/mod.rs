@@ -1,0 +1,1 @@
+//! Keeps the datastores across a restart.
