@@ -228,7 +228,7 @@ fn bad_and_excessive_filters_are_refused() {
     ] {
         assert_eq!(tag(text), ErrorTag::InvalidValue, "{text}");
     }
-    let nested = |open: &str| format!("top[{}1{}", open.repeat(31), "]".repeat(32));
+    let nested = |open: &str| format!("top[{}0{}", open.repeat(31), "]".repeat(32));
     assert_eq!(
         tag(&nested("ancestor::node()//*[")),
         ErrorTag::ResourceDenied
