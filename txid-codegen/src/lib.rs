@@ -26,7 +26,7 @@ mod emit;
 mod model;
 mod naming;
 mod select;
-#[cfg(feature = "cli")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod tree;
 
 mod cargo;
