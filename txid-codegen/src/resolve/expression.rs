@@ -113,11 +113,11 @@ impl<'a> Resolver<'a> {
                     );
                 }
             }
-            Function::DerivedFrom | Function::DerivedFromOrSelf => {
-                if self.identity_at(statement, &literal.value).is_none() {
-                    self.warning(statement, format!("unknown identity `{}`", literal.value))
-                        .help(format!("`{}` is always false here", function.name()));
-                }
+            Function::DerivedFrom | Function::DerivedFromOrSelf
+                if self.identity_at(statement, &literal.value).is_none() =>
+            {
+                self.warning(statement, format!("unknown identity `{}`", literal.value))
+                    .help(format!("`{}` is always false here", function.name()));
             }
             _ => {}
         }

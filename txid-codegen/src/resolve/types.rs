@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::load::is_built_in;
 use super::restrictions::Declared;
 use super::{MAX_CHAIN, Progress, Resolver};
 use crate::schema::{
@@ -403,9 +404,7 @@ impl<'a> Resolver<'a> {
 
 /// The one type that the built-in modules take from a module that may be absent.
 fn stand_in(statement: Statement<'_>) -> Option<Resolved<'_>> {
-    if statement.file.source.path.is_some()
-        || split_prefix(statement.argument()).1 != "date-and-time"
-    {
+    if !is_built_in(statement.file) || split_prefix(statement.argument()).1 != "date-and-time" {
         return None;
     }
     let pattern = Pattern {

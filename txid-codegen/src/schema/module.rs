@@ -1,6 +1,5 @@
 //! Modules, and what they define besides nodes and types.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{IdentityId, ModuleId, NodeId, Type};
@@ -48,8 +47,6 @@ pub(crate) enum Version {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
-    /// `None` for a module that is built in.
-    pub path: Option<PathBuf>,
     /// Decoded, so it can differ from the bytes of the file.
     pub text: Arc<str>,
 }

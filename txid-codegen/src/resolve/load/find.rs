@@ -94,7 +94,6 @@ impl Loader {
         if let Some(module) = txid_yang_models::ALL.iter().find(|it| it.name == name) {
             if revision.is_none_or(|wanted| wanted == module.revision) {
                 let source = Source {
-                    path: None,
                     text: module.text.into(),
                 };
                 return yang::parse(
@@ -222,10 +221,7 @@ impl Loader {
                     .push(Diagnostic::error(format!("cannot read {label}: {cause}")));
             })
             .ok()?;
-        let source = Source {
-            path: Some(path.to_owned()),
-            text: text.into(),
-        };
+        let source = Source { text: text.into() };
         let file = yang::parse(&label, source, &mut self.diagnostics)?;
         if let Some((_, Some(revision))) = split_file_name(path)
             && file.revision() != Some(revision)

@@ -125,6 +125,13 @@ pub(super) fn load(
     Ok((loader.library, loader.diagnostics))
 }
 
+/// Whether this is one of the txid modules, or a copy of one. Their imports can be absent.
+pub(super) fn is_built_in(file: &File) -> bool {
+    txid_yang_models::ALL
+        .iter()
+        .any(|it| it.name == file.name())
+}
+
 fn split_revision(text: &str) -> (&str, Option<&str>) {
     text.split_once('@')
         .map_or((text, None), |(name, revision)| (name, Some(revision)))
@@ -260,7 +267,7 @@ impl Loader {
         for file in self.library.modules[module.0].files.clone() {
             for import in file.root().all(Keyword::Import) {
                 let prefix = import.value(Keyword::Prefix).unwrap_or_default();
-                if file.source.path.is_none() && !self.library.modules[module.0].requested {
+                if is_built_in(&file) && !self.library.modules[module.0].requested {
                     self.optional
                         .push((file.index, prefix.into(), import.argument().into()));
                 } else if let Some(imported) = self.import(import, main.name()) {

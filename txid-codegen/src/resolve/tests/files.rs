@@ -184,3 +184,21 @@ fn optional_imports_are_skipped_when_broken_and_displace_nothing() {
     assert_eq!(schema.modules.len(), 3);
     assert_eq!(revisions(&schema), [("2001", true), ("2002", false)]);
 }
+
+#[test]
+fn a_copy_of_the_txid_module_needs_its_imports_only_to_be_implemented() {
+    let user = "import ietf-netconf-txid { prefix t; } uses t:txid-value-grouping;";
+    let folder = Folder::with(&[
+        ("ietf-netconf-txid", txid_yang_models::TXID.text),
+        ("m", &module("m", user)),
+    ]);
+    assert_eq!(
+        paths(&folder.schema(&["m"])),
+        ["/m:etag-value", "/m:last-modified-value"]
+    );
+    assert!(
+        folder
+            .errors(&["ietf-netconf-txid"])
+            .contains("cannot find module `ietf-netconf`")
+    );
+}
