@@ -34,15 +34,15 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
         .collect::<Result<_>>()?;
     let (mut case_names, mut node_names) = (Siblings::default(), Siblings::default());
     let (mut entries, mut checks) = (Vec::new(), Vec::new());
-    for (index, case) in cases.iter().enumerate() {
+    for case in &cases {
         let module = case.module().or(options.get("module"));
         case_names.add(&case.name, module)?;
         for field in case.fields.iter().filter(|f| f.role != Role::Flatten) {
             node_names.add(&field.name, field.options.get("module").or(module))?;
         }
         entries.push(case.entry(module)?);
-        for (place, field) in case.fields.iter().enumerate() {
-            checks.extend(field.deferred_check(quote!(__CASES[#index].fields[#place])));
+        for field in &case.fields {
+            checks.push(field.deferred_check()?);
         }
     }
 
@@ -56,8 +56,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
             const CASES: &'static [__t::Case] = &__CASES;
 
             fn get(&self, __route: &[u16]) -> __O<__p::DataRef<'_>> {
-                let (__case, __rest) = __p::step(__route);
-                let (__place, __rest) = __p::step(__rest);
+                let (__case, __route) = (__p::first(__route), __p::rest(__route));
                 match *self { #(Self::#variants { .. } if __case == #places => #gets,)* _ => __O::None }
             }
             fn swap(
@@ -69,8 +68,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
                     *__slot = __O::None;
                     return __O::None;
                 }
-                let (__case, __rest) = __p::step(__route);
-                let (__place, __rest) = __p::step(__rest);
+                let (__case, __route) = (__p::first(__route), __p::rest(__route));
                 let __selected = match __slot {
                     #(__O::Some(Self::#variants { .. }) => __case == #places,)*
                     _ => false,
@@ -164,8 +162,11 @@ impl<'a> Case<'a> {
 
     fn get(&self) -> TokenStream {
         let (patterns, places) = (self.patterns(), places(self.fields.len()));
-        let gets = self.fields.iter().map(|field| field.get(quote!(__field)));
-        quote!(match (__place, self) { #((#places, #patterns) => #gets,)* _ => __O::None })
+        let gets = self
+            .fields
+            .iter()
+            .map(|field| field.get(quote!((*__field))));
+        quote!(match (__p::first(__route), self) { #((#places, #patterns) => #gets,)* _ => __O::None })
     }
 
     fn swap(&self) -> TokenStream {
@@ -180,12 +181,15 @@ impl<'a> Case<'a> {
         }
         let (patterns, places) = (self.patterns(), places(self.fields.len()));
         let vacant = self.fields.iter().map(Field::vacant);
-        let swaps = self.fields.iter().map(|field| field.swap(quote!(__field)));
+        let swaps = self
+            .fields
+            .iter()
+            .map(|field| field.swap(quote!((*__field))));
         quote! {
             if !__selected {
                 *__slot = __O::Some(Self::#variant { #(#vacant),* });
             }
-            match (__place, __slot) { #((#places, __O::Some(#patterns)) => #swaps,)* _ => __O::None }
+            match (__p::first(__route), __slot) { #((#places, __O::Some(#patterns)) => #swaps,)* _ => __O::None }
         }
     }
 }

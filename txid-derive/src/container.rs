@@ -64,17 +64,15 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     };
     let reflection = reflection(&fields);
     let getters = getters(input, &data.fields, &fields);
-    let count = fields.len();
     let checks = fields
         .iter()
-        .enumerate()
-        .filter_map(|(place, field)| field.deferred_check(quote!(__FIELDS[#place])));
+        .map(Field::deferred_check)
+        .collect::<Result<Vec<_>>>()?;
     Ok(quote! {
-        static __FIELDS: [__t::Field; #count] = [#(#entries),*];
         static __TABLE: __t::Table = __t::Table {
             name: #name,
             module: #module,
-            fields: &__FIELDS,
+            fields: &[#(#entries),*],
             statements: &[#statements #descriptions],
             type_id: __p::TypeId::of::<#ident>,
             new: __p::#constructor::<#ident>,
@@ -109,20 +107,18 @@ fn reflection(fields: &[Field]) -> TokenStream {
     let places = places(fields.len());
     let gets = fields.iter().map(|field| {
         let ident = field.ident;
-        field.get(quote!(&self.#ident))
+        field.get(quote!(self.#ident))
     });
     let swaps = fields.iter().map(|field| {
         let ident = field.ident;
-        field.swap(quote!(&mut self.#ident))
+        field.swap(quote!(self.#ident))
     });
     quote! {
         fn get(&self, __route: &[u16]) -> __O<__p::DataRef<'_>> {
-            let (__place, __rest) = __p::step(__route);
-            match __place { #(#places => #gets,)* _ => __O::None }
+            match __p::first(__route) { #(#places => #gets,)* _ => __O::None }
         }
         fn swap(&mut self, __route: &[u16], __new: __O<__p::Data>) -> __O<__p::Data> {
-            let (__place, __rest) = __p::step(__route);
-            match __place { #(#places => #swaps,)* _ => __O::None }
+            match __p::first(__route) { #(#places => #swaps,)* _ => __O::None }
         }
         fn duplicate(&self) -> __p::Box<dyn __p::Reflect> {
             __p::Box::new(__p::Clone::clone(self))

@@ -30,16 +30,6 @@ const DATA: &[&str] = &[
 ];
 const ROLES: &[&str] = &["key", "choice", "flatten"];
 
-const FIT_ANY_TYPE: &[&str] = &[
-    "name",
-    "module",
-    "when",
-    "parent_when",
-    "must",
-    "key",
-    "flatten",
-];
-
 const FIELD: Place = Place("a field", &[PLACED, NODE, DATA, RESTRICTIONS, ROLES]);
 const CHOICE: Place = Place("a choice", &[PLACED, NODE, &["choice"]]);
 const FLATTEN: Place = Place("a flattened struct", &[PLACED, &["config", "flatten"]]);
@@ -135,8 +125,7 @@ impl<'a> Field<'a> {
         if let Some(default) = options.get("default").filter(|_| self.role == Role::Key) {
             return Err(default.error("a key cannot have a default"));
         }
-        let value = argument_of(self.ty, "Option").or(argument_of(self.ty, "LeafList"));
-        restrictions::check(value.unwrap_or(self.ty), options)?;
+        restrictions::check(self.value_type(), options)?;
         let min = options.number::<u32>("min_elements")?.unwrap_or(0);
         let max = options.number::<u32>("max_elements")?;
         let config = options.get("config").map(|config| &config.argument);
@@ -181,40 +170,72 @@ impl<'a> Field<'a> {
         Ok(quote!(__t::Field { name: #name, shape: #shape, statements: &[#module #statements] }))
     }
 
-    /// The check of the options against the type. `entry` is where the table has the field.
-    pub fn deferred_check(&self, entry: TokenStream) -> Option<TokenStream> {
+    /// The compiler's check of the options against the type, unless its spelling settles that.
+    /// Each check is one more constant to compile, which a large model would feel.
+    pub fn deferred_check(&self) -> Result<Option<TokenStream>> {
         if self.role == Role::Choice {
-            let (default, cases) = (
-                self.options.text("default")?,
-                argument_of(self.ty, "Option"),
-            );
-            let check = quote!(__p::default_case_misuse(<#cases as __p::Choice>::CASES, #default));
-            return Some(deferred(default.span(), check));
+            let cases = argument_of(self.ty, "Option");
+            return Ok(self.options.text("default").map(|default| {
+                let cases = quote!(<#cases as __p::Choice>::CASES);
+                deferred(
+                    default.span(),
+                    quote!(__p::default_case_misuse(#cases, #default)),
+                )
+            }));
         }
-        let mut names = self.options.0.iter().map(|setting| setting.name);
-        let needed = names.any(|name| !FIT_ANY_TYPE.contains(&name));
-        needed.then(|| deferred(self.ident.span(), quote!(__p::field_misuse(&#entry))))
+        if self
+            .options
+            .0
+            .iter()
+            .all(|setting| self.surely_takes(setting.name))
+        {
+            return Ok(None);
+        }
+        let entry = self.entry()?;
+        Ok(Some(deferred(
+            self.ident.span(),
+            quote!(__p::field_misuse(&#entry)),
+        )))
     }
 
-    /// Answers `get` for `value`, a reference to the field.
-    pub fn get(&self, value: TokenStream) -> TokenStream {
-        let ty = self.ty;
-        match self.role {
-            Role::Node => quote!(<#ty as __p::Field>::get(#value)),
-            Role::Key | Role::Only => quote!(<#ty as __p::Held>::data(#value)),
-            Role::Choice => quote!(__p::get_choice(#value, __rest)),
-            Role::Flatten => quote!(<#ty as __p::Reflect>::get(#value, __rest)),
+    fn surely_takes(&self, option: &'static str) -> bool {
+        let is = |wrapper| argument_of(self.ty, wrapper).is_some();
+        match option {
+            "name" | "module" | "when" | "parent_when" | "must" | "key" | "flatten" => true,
+            "default_deny_write" | "default_deny_all" => true,
+            "config" => !self.options.has("versioned") && (is("Container") || is("List")),
+            "versioned" | "unique" | "min_elements" | "max_elements" => is("List"),
+            "leafref" if self.role == Role::Key => true,
+            "default" if self.options.all(option).count() > 1 => false,
+            "mandatory" if is("LeafList") => false,
+            _ => restrictions::surely_takes(self.value_type(), option),
         }
     }
 
-    /// Answers `swap` for `value`, a mutable reference to the field.
-    pub fn swap(&self, value: TokenStream) -> TokenStream {
-        let ty = self.ty;
+    /// The type of the value, if the field is a leaf or a leaf-list.
+    fn value_type(&self) -> &Type {
+        let inner = argument_of(self.ty, "Option").or(argument_of(self.ty, "LeafList"));
+        inner.unwrap_or(self.ty)
+    }
+
+    /// Answers `get` for `place`, an expression that names the field.
+    pub fn get(&self, place: TokenStream) -> TokenStream {
+        let span = self.span;
         match self.role {
-            Role::Node => quote!(<#ty as __p::Field>::swap(#value, __new)),
+            Role::Node => quote_spanned!(span=> __p::Field::get(&#place)),
+            Role::Key | Role::Only => quote_spanned!(span=> __p::Held::data(&#place)),
+            Role::Choice => quote!(__p::get_choice(&#place, __p::rest(__route))),
+            Role::Flatten => quote!(__p::Reflect::get(&#place, __p::rest(__route))),
+        }
+    }
+
+    /// Answers `swap` for `place`, an expression that names the field.
+    pub fn swap(&self, place: TokenStream) -> TokenStream {
+        match self.role {
+            Role::Node => quote!(__p::Field::swap(&mut #place, __new)),
             Role::Key | Role::Only => quote!(__O::None),
-            Role::Choice => quote!(__p::Choice::swap(#value, __rest, __new)),
-            Role::Flatten => quote!(<#ty as __p::Reflect>::swap(#value, __rest, __new)),
+            Role::Choice => quote!(__p::Choice::swap(&mut #place, __p::rest(__route), __new)),
+            Role::Flatten => quote!(__p::Reflect::swap(&mut #place, __p::rest(__route), __new)),
         }
     }
 

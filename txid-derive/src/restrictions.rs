@@ -19,6 +19,7 @@ const ANY_NUMBER: Number = Number(18, i128::MIN, i128::MAX);
 enum Builtin {
     Number(Number),
     String,
+    Boolean,
     Other,
 }
 
@@ -27,6 +28,16 @@ enum Builtin {
 pub fn deferred(span: Span, check: TokenStream) -> TokenStream {
     quote_spanned! {span=>
         const _: () = if let __O::Some(__why) = #check { ::core::panic!("{}", __why) };
+    }
+}
+
+/// Whether `ty` is spelled as a built-in type that takes the option, as [`check`] accepted it.
+pub fn surely_takes(ty: &Type, option: &str) -> bool {
+    match (builtin(ty), option) {
+        (Builtin::Other, _) => false,
+        (Builtin::Number(_), "range") => true,
+        (Builtin::String, "length" | "pattern" | "posix_pattern") => true,
+        _ => matches!(option, "default" | "leafref" | "mandatory" | "units"),
     }
 }
 
@@ -59,6 +70,7 @@ pub fn check(ty: &Type, options: &Options) -> Result<()> {
                     Some(_) => continue,
                 }
             }
+            Builtin::Boolean if text.parse::<bool>().is_err() => "is not true or false",
             Builtin::String if !within(&length, text.chars().count() as i128) => {
                 "does not have the length"
             }
@@ -112,6 +124,7 @@ fn builtin(ty: &Type) -> Builtin {
         {
             signed(digits, 64)
         }
+        ("bool", _) => Builtin::Boolean,
         // A model may have a type of its own by this name, but only behind a path.
         ("String", _) if matches!(ty, Type::Path(path) if path.path.segments.len() == 1) => {
             Builtin::String

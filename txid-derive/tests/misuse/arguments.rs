@@ -78,4 +78,10 @@ struct DefaultOffPattern {
 #[yang(range = "-1..1")]
 struct Negative(u8);
 
+#[derive(Clone, Default, Container)]
+struct DefaultNoBoolean {
+    #[yang(default = "yes")]
+    a: Option<bool>,
+}
+
 fn main() {}

@@ -2,6 +2,8 @@
 
 use txid_runtime::*;
 
+type Enabled = bool;
+
 #[derive(Clone, Default, Container)]
 struct Inner {}
 
@@ -44,7 +46,7 @@ struct Fields {
     #[yang(default = "up down")]
     flags: Option<Flags>,
     #[yang(default = "yes")]
-    boolean: Option<bool>,
+    alias: Option<Enabled>,
     #[yang(default = "1", default = "2")]
     two_defaults: Option<u8>,
     #[yang(choice, default = "missing")]

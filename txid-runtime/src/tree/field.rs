@@ -135,12 +135,14 @@ pub trait Choice: Sized {
     fn swap(slot: &mut Option<Self>, route: &[u16], new: Option<Data>) -> Option<Data>;
 }
 
-/// The first place of a route, and the rest. An empty route leads to no field.
-pub fn step(route: &[u16]) -> (u16, &[u16]) {
-    match route {
-        [place, rest @ ..] => (*place, rest),
-        [] => (u16::MAX, route),
-    }
+/// The first place of a route. An empty route leads to no field.
+pub fn first(route: &[u16]) -> u16 {
+    route.first().copied().unwrap_or(u16::MAX)
+}
+
+/// A route without its first place.
+pub fn rest(route: &[u16]) -> &[u16] {
+    route.get(1..).unwrap_or_default()
 }
 
 pub fn get_choice<'a, C: Choice>(slot: &'a Option<C>, route: &[u16]) -> Option<DataRef<'a>> {
@@ -194,7 +196,8 @@ impl<T: LeafValue> KeyValues for T {
 
 /// The constructor of a struct without keys.
 pub fn new_container<T: InteriorNode + Default>(_: Vec<Value<'_>>) -> Option<Box<dyn Reflect>> {
-    Some(Box::new(T::default()))
+    // It runs once per type, and this way the boxing is compiled only in `duplicate`.
+    Some(T::default().duplicate())
 }
 
 /// The constructor of a struct with keys.
