@@ -1,6 +1,7 @@
 //! Tests of the derives, through the runtime that their output calls.
 
 mod collections;
+mod export;
 mod leaf_types;
 mod model;
 mod reflection;

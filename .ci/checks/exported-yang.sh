@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# pyang accepts the YANG that hand-written modules export. The tests hold the snapshots to the export.
+set -euo pipefail
+
+modules=$(mktemp -d)
+trap 'rm -r "$modules"' EXIT
+
+for name in switch switch-poe edge; do
+    sed -n '/^module /,$p' "txid-derive/tests/it/snapshots/it__export__$name.snap" >"$modules/$name.yang"
+done
+pyang --strict -Werror --path "$modules:yang-models/modules" "$modules"/*.yang
