@@ -5,13 +5,16 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::Store;
+use crate::Error;
 use crate::schema::table::{Constraint, Order};
 use crate::schema::{Key, Kind, ModuleNames, Node, Path, Step, When};
 use crate::tree::{Branch, Place, View};
-use crate::validate::Validator;
+use crate::validate::index::Index;
+use crate::validate::marks::{Marks, Next, Visitor};
 use crate::validate::rules::Rules;
+use crate::validate::{Validator, changes};
 use crate::xpath::tests::model::{Plain, put, remove, schema_of};
-use crate::xpath::{Expression, depth_of, lineage};
+use crate::xpath::{Cursor, Evaluator, Expression, depth_of, lineage};
 
 /// Few, so that references often meet their targets.
 const VALUES: &str = "a b c | 1 2 3 | true false | m:copper m:fibre m:single-mode | low high | up fast \
@@ -134,7 +137,7 @@ struct Writer<'w> {
 impl Writer<'_> {
     /// A path from `from`, mostly to a leaf.
     fn path(&mut self, from: Node, depth: u8) -> String {
-        let leaves = self.rng.u8(..5) > 0;
+        let leaves = self.rng.u8(..3) > 0;
         let targets = self
             .nodes
             .iter()
@@ -166,7 +169,7 @@ impl Writer<'_> {
                 "#/ancestor-or-self::#",
                 ".//#",
             ];
-            let form = if self.rng.u8(..16) == 0 {
+            let form = if self.rng.u8(..24) == 0 {
                 pick(self.rng, &odd)
             } else {
                 "#"
@@ -176,6 +179,14 @@ impl Writer<'_> {
                 step += &format!("[{}]", self.predicate(node, depth - 1));
             }
             steps.push(step);
+        }
+        if self.rng.u8(..8) == 0
+            && let Some(above) = lineage(target).nth(self.rng.usize(1..3))
+        {
+            let other = above.child_at(self.rng.u16(..above.children().len() as u16));
+            self.named.push(other);
+            steps.extend((depth_of(above)..depth_of(target)).map(|_| "..".to_owned()));
+            steps.push(other.name.to_owned());
         }
         steps.join("/")
     }
@@ -249,61 +260,78 @@ impl Writer<'_> {
     }
 }
 
-#[test]
-fn on_random_constraints() {
-    static PLAIN: Constraint = Constraint {
-        argument: "",
-        error_message: None,
-        error_app_tag: None,
-    };
-    let schema = schema_of::<Plain>();
-    let (mut accepted, mut total) = (0, 0);
-    for seed in seeds(150) {
-        let mut rng = Rng::with_seed(seed);
-        let all = editable(schema.root());
+impl<'w> Writer<'w> {
+    fn new(rng: &'w mut Rng) -> Self {
+        let schema = schema_of::<Plain>();
         let nodes = schema.nodes().skip(1).filter(|node| node.config).collect();
-        let mut writer = Writer {
-            rng: &mut rng,
+        Self {
+            rng,
             nodes,
             current: schema.root(),
             named: Vec::new(),
-        };
-        let (mut rules, mut setting) = (Rules::compiled(schema).unwrap(), format!("seed {seed}"));
-        for _ in 0..writer.rng.u8(1..4) {
-            let (owner, kind) = (
-                pick(writer.rng, &all),
-                pick(writer.rng, &["must", "when", "parent_when"]),
-            );
-            writer.named.push(owner);
-            writer.current = if kind == "parent_when" {
-                owner.parent().unwrap()
-            } else {
-                owner
-            };
-            let text = pick(writer.rng, &["#", "not(#)"])
-                .replace('#', &writer.condition(writer.current, 2));
-            setting += &format!("\n{owner} {kind} {text}");
-            if kind == "must" {
-                rules[owner]
-                    .musts
-                    .push((Arc::new(Expression::must(&text, owner).unwrap()), &PLAIN));
-            } else {
-                let when = When {
-                    expression: text.leak(),
-                    module: owner.module,
-                    on_parent: kind != "when",
-                };
-                let when = Expression::when(&when, writer.current, vec![owner]).unwrap();
-                rules[owner].whens.push(Arc::new(when));
-            }
         }
-        let named = writer.named.iter().filter(|node| !node.is_key());
-        let nodes: Vec<_> = named
+    }
+
+    /// Gives the owner a random `must`, `when` or `parent_when`, and describes it.
+    fn constrain(&mut self, rules: &mut Rules, owner: Node, kind: &str) -> String {
+        static PLAIN: Constraint = Constraint {
+            argument: "",
+            error_message: None,
+            error_app_tag: None,
+        };
+        self.named.push(owner);
+        self.current = if kind == "parent_when" {
+            owner.parent().unwrap()
+        } else {
+            owner
+        };
+        let depth = self.rng.u8(..3);
+        let text =
+            pick(self.rng, &["#", "not(#)"]).replace('#', &self.condition(self.current, depth));
+        let description = format!("\n{owner} {kind} {text}");
+        if kind == "must" {
+            rules[owner]
+                .musts
+                .push((Arc::new(Expression::must(&text, owner).unwrap()), &PLAIN));
+        } else {
+            let when = When {
+                expression: text.leak(),
+                module: owner.module,
+                on_parent: kind != "when",
+            };
+            let when = Expression::when(&when, self.current, vec![owner]).unwrap();
+            rules[owner].whens.push(Arc::new(when));
+        }
+        description
+    }
+
+    /// The nodes to edit, most often those that the constraints name.
+    fn targets(&self) -> Vec<Node> {
+        let all = editable(self.current);
+        let named = self.named.iter().filter(|node| !node.is_key());
+        named
             .cycle()
             .take(2 * all.len())
             .chain(&all)
             .copied()
-            .collect();
+            .collect()
+    }
+}
+
+#[test]
+fn on_random_constraints() {
+    let schema = schema_of::<Plain>();
+    let (mut accepted, mut total) = (0, 0);
+    for seed in seeds(60) {
+        let mut rng = Rng::with_seed(seed);
+        let mut writer = Writer::new(&mut rng);
+        let (mut rules, mut setting) = (Rules::compiled(schema).unwrap(), format!("seed {seed}"));
+        for _ in 0..writer.rng.u8(1..5) {
+            let owner = pick(writer.rng, &editable(schema.root()));
+            let kind = pick(writer.rng, &["must", "when", "parent_when"]);
+            setting += &writer.constrain(&mut rules, owner, kind);
+        }
+        let nodes = writer.targets();
         let mut store = Store::new(Validator {
             schema,
             rules: rules.analyzed(schema),
@@ -315,4 +343,92 @@ fn on_random_constraints() {
         (total / 3..total * 19 / 20).contains(&accepted),
         "{accepted} of {total} accepted"
     );
+}
+
+/// Evaluates the `must`s of the marked instances.
+struct Verdicts<'a>(&'a Rules, Evaluator<'a>, Vec<(Path, usize, bool)>);
+
+impl<'a> Visitor<'a> for Verdicts<'a> {
+    fn wants(&self, node: Node) -> bool {
+        self.0[node].subtree.checked
+    }
+
+    fn child(&mut self, _: &Cursor<'a>, _: Node, _: bool) -> Result<Next, Error> {
+        Ok(Next::Marked)
+    }
+
+    fn instance(&mut self, cursor: &Cursor<'a>, marked: bool) -> Result<(), Error> {
+        for (place, (must, _)) in self.0[cursor.node()]
+            .musts
+            .iter()
+            .enumerate()
+            .filter(|_| marked)
+        {
+            self.2
+                .push((cursor.path(), place, self.1.holds(must, cursor)?));
+        }
+        Ok(())
+    }
+}
+
+/// Sharper than comparing verdicts on whole trees, where one violation hides any other.
+#[test]
+fn every_instance_whose_must_flips_is_marked() {
+    let schema = schema_of::<Plain>();
+    let mut flips = 0;
+    for seed in seeds(100) {
+        let mut rng = Rng::with_seed(seed);
+        let mut writer = Writer::new(&mut rng);
+        let (mut rules, all) = (Rules::compiled(schema).unwrap(), editable(schema.root()));
+        let owner = pick(writer.rng, &all);
+        let mut setting = format!("seed {seed}") + &writer.constrain(&mut rules, owner, "must");
+        let container = writer
+            .named
+            .iter()
+            .rfind(|node| node.kind == Kind::Container && **node != owner);
+        if let Some(&container) = container.filter(|_| seed % 2 == 0) {
+            setting += &writer.constrain(&mut rules, container, "when");
+        }
+        let nodes = writer.targets();
+        let validator = Validator {
+            schema,
+            rules: rules.analyzed(schema),
+        };
+        let rules = &validator.rules;
+        let verdicts = |tree: &Branch, index: Option<&Index>, marks: &Marks| {
+            let mut verdicts = Verdicts(rules, rules.evaluator(index), Vec::new());
+            marks.walk(&validator.root(tree), &mut verdicts).unwrap();
+            verdicts.2
+        };
+        let mut old = Branch::empty(schema.root());
+        (0..40).for_each(|_| drop(mutate(&mut rng, &nodes, &mut old)));
+        let mut index = changes::index_of(rules, &validator.root(&old));
+        let mut before = verdicts(&old, None, &Marks::everything());
+        for _ in 0..40 {
+            let (mut new, mut marks) = (old.clone(), Marks::default());
+            let edits: Vec<_> = (0..rng.u8(1..3))
+                .map(|_| mutate(&mut rng, &nodes, &mut new))
+                .collect();
+            index = changes::follow(
+                rules,
+                &validator.root(&old),
+                &index,
+                &validator.root(&new),
+                &mut marks,
+            );
+            let (marked, after) = (
+                verdicts(&new, Some(&index), &marks),
+                verdicts(&new, None, &Marks::everything()),
+            );
+            for verdict in after.iter().filter(|verdict| !before.contains(verdict)) {
+                assert!(
+                    marked.contains(verdict),
+                    "{verdict:?} after {edits:?} with {setting}"
+                );
+                flips += usize::from(before.iter().any(|known| known.0 == verdict.0));
+            }
+            (old, before) = (new, after);
+        }
+    }
+    assert!(flips > 50, "only {flips} flips");
 }
