@@ -9,7 +9,7 @@ use super::marks::{Aspect, Marks};
 use super::reads::{Read, Trigger};
 use super::rules::Rules;
 use crate::schema::table::Order;
-use crate::schema::{Key, Kind, Node, Step};
+use crate::schema::{Key, Node, Path, Step};
 use crate::tree::{Entries, View};
 use crate::xpath::{Cursor, Evaluator, lineage};
 
@@ -280,7 +280,7 @@ impl<'r> Walk<'r, '_> {
     }
 
     /// Marks the instance-identifiers that name a node at or below the path.
-    fn identifiers(&mut self, path: &crate::schema::Path) {
+    fn identifiers(&mut self, path: &Path) {
         let text = std::cell::LazyCell::new(|| path.to_string());
         for &leaf in &self.rules.identifiers {
             if self

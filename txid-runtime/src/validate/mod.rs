@@ -1,10 +1,11 @@
 //! YANG's constraints: `when`, `must`, `unique`, `mandatory`, `min-elements`, `max-elements`
 //! and `require-instance`.
 //!
-//! What each expression reads is worked out from the schema (`reads`). Comparing the trees
+//! What each expression reads is worked out from the schema (`analysis`). Comparing the trees
 //! (`changes`) then keeps the indexes current and marks the instances that a change can affect.
 //! Only those are settled and checked.
 
+mod analysis;
 mod changes;
 mod check;
 mod index;

@@ -4,7 +4,7 @@ use std::ops;
 use std::sync::Arc;
 
 use super::index::Index;
-use super::reads::{self, Read, Trigger};
+use super::reads::{Read, Trigger};
 use crate::schema::table::{Constraint, Statement, Type, arguments, has};
 use crate::schema::{Key, Kind, LeafType, Node, Schema, When};
 use crate::xpath::{Conditions, Cursor, Evaluator, Expression, Term};
@@ -150,7 +150,7 @@ impl Rules {
             .for_each(|leaf| indexed[leaf.id()] = true);
         let mut found = Vec::new();
         for &node in &checked {
-            let analysis = reads::of(&rules, node);
+            let analysis = super::analysis::of(&rules, node);
             if node.config {
                 analysis
                     .indexed

@@ -274,11 +274,6 @@ impl<'w> Writer<'w> {
 
     /// Gives the owner a random `must`, `when` or `parent_when`, and describes it.
     fn constrain(&mut self, rules: &mut Rules, owner: Node, kind: &str) -> String {
-        static PLAIN: Constraint = Constraint {
-            argument: "",
-            error_message: None,
-            error_app_tag: None,
-        };
         self.named.push(owner);
         self.current = if kind == "parent_when" {
             owner.parent().unwrap()
@@ -288,6 +283,15 @@ impl<'w> Writer<'w> {
         let depth = self.rng.u8(..3);
         let text =
             pick(self.rng, &["#", "not(#)"]).replace('#', &self.condition(self.current, depth));
+        self.add(rules, owner, kind, text)
+    }
+
+    fn add(&self, rules: &mut Rules, owner: Node, kind: &str, text: String) -> String {
+        static PLAIN: Constraint = Constraint {
+            argument: "",
+            error_message: None,
+            error_app_tag: None,
+        };
         let description = format!("\n{owner} {kind} {text}");
         if kind == "must" {
             rules[owner]
@@ -371,17 +375,36 @@ impl<'a> Visitor<'a> for Verdicts<'a> {
     }
 }
 
+/// Conditions on a `pair` of kinds that chance seldom writes.
+const RARE: [&str; 5] = [
+    "/item[name = current()/name]/../top/size = 1",
+    "/item/part[2]/text = text",
+    "string(/item[name = current()/text]/part/id) = id",
+    "/item[size = current()/id]/part[text = current()/text]/tag = name",
+    "deref(/item[name = current()/name]/peer)/../size = id",
+];
+
 /// Sharper than comparing verdicts on whole trees, where one violation hides any other.
 #[test]
 fn every_instance_whose_must_flips_is_marked() {
     let schema = schema_of::<Plain>();
     let mut flips = 0;
-    for seed in seeds(100) {
+    for seed in seeds(160) {
         let mut rng = Rng::with_seed(seed);
         let mut writer = Writer::new(&mut rng);
         let (mut rules, all) = (Rules::compiled(schema).unwrap(), editable(schema.root()));
         let owner = pick(writer.rng, &all);
-        let mut setting = format!("seed {seed}") + &writer.constrain(&mut rules, owner, "must");
+        let mut setting = format!("seed {seed}");
+        setting += &match RARE.get(seed as usize / 4) {
+            Some(text) => {
+                let owner = schema.root().child("m", "pair").unwrap();
+                writer
+                    .named
+                    .extend(all.iter().filter(|node| text.contains(node.name)));
+                writer.add(&mut rules, owner, "must", (*text).to_owned())
+            }
+            None => writer.constrain(&mut rules, owner, "must"),
+        };
         let container = writer
             .named
             .iter()
