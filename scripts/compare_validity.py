@@ -25,7 +25,12 @@ from xml.sax.saxutils import escape
 GROUPS = {
     "interfaces": ["ietf-interfaces", "iana-if-type", "ietf-ip", "ietf-vrrp"],
     "acl": ["ietf-interfaces", "iana-if-type", "ietf-access-control-list"],
-    "routing": ["ietf-interfaces", "iana-if-type", "ietf-routing", "ietf-ipv4-unicast-routing"],
+    "routing": [
+        "ietf-interfaces",
+        "iana-if-type",
+        "ietf-routing",
+        "ietf-ipv4-unicast-routing",
+    ],
     "system": ["ietf-system"],
     "lmap": ["ietf-lmap-control"],
     "nat": ["ietf-interfaces", "iana-if-type", "ietf-nat"],
@@ -72,15 +77,21 @@ fn main() -> std::process::ExitCode { txid_runtime::Device::<model::Root>::new()
         if not (crate / name).exists() or (crate / name).read_text() != text:
             (crate / name).write_text(text)
     shutil.copy(project / "Cargo.lock", crate)
-    subprocess.run(["cargo", "build", "--quiet", "--target-dir", target], cwd=crate, check=True)
+    subprocess.run(
+        ["cargo", "build", "--quiet", "--target-dir", target], cwd=crate, check=True
+    )
     return target / "debug/validity"
 
 
 class Device:
     def __init__(self, binary: Path) -> None:
-        self.process = subprocess.Popen([binary, "--stdio"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.process = subprocess.Popen(
+            [binary, "--stdio"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
         base = "<capability>urn:ietf:params:netconf:base:1.0</capability>"
-        self.exchange(f'<hello xmlns="{NETCONF}"><capabilities>{base}</capabilities></hello>')
+        self.exchange(
+            f'<hello xmlns="{NETCONF}"><capabilities>{base}</capabilities></hello>'
+        )
 
     def exchange(self, message: str) -> str:
         assert self.process.stdin and self.process.stdout
@@ -88,7 +99,9 @@ class Device:
         self.process.stdin.flush()
         reply = b""
         while END not in reply:
-            reply += os.read(self.process.stdout.fileno(), 1 << 16) or sys.exit("the device ended")
+            reply += os.read(self.process.stdout.fileno(), 1 << 16) or sys.exit(
+                "the device ended"
+            )
         return reply.partition(END)[0].decode().strip()
 
     def call(self, operation: str) -> str:
@@ -96,10 +109,15 @@ class Device:
 
     def replace(self, config: str) -> tuple[str, str]:
         """The kind of error and its message, both empty if there is none."""
-        options = "<target><running/></target><default-operation>replace</default-operation>"
-        reply = ElementTree.fromstring(self.call(f"<edit-config>{options}<config>{config}</config></edit-config>"))
+        options = (
+            "<target><running/></target><default-operation>replace</default-operation>"
+        )
+        reply = ElementTree.fromstring(
+            self.call(f"<edit-config>{options}<config>{config}</config></edit-config>")
+        )
         tag, app_tag, path, message = (
-            reply.findtext(f".//{{{NETCONF}}}error-{name}", "") for name in ("tag", "app-tag", "path", "message")
+            reply.findtext(f".//{{{NETCONF}}}error-{name}", "")
+            for name in ("tag", "app-tag", "path", "message")
         )
         return app_tag or tag, f"{path} {message}".strip()
 
@@ -110,11 +128,18 @@ class Device:
 
 def yanglint(modules: list[str], config: str) -> str:
     """The complaint, if there is one."""
-    files = [file for name in modules for folder in FOLDERS if (file := folder / f"{name}.yang").exists()]
+    files = [
+        file
+        for name in modules
+        for folder in FOLDERS
+        if (file := folder / f"{name}.yang").exists()
+    ]
     with tempfile.NamedTemporaryFile("w", suffix=".xml") as data:
         data.write(config or " ")
         data.flush()
-        options = [f"--path={folder}" for folder in FOLDERS] + [f"--features={name}:*" for name in modules]
+        options = [f"--path={folder}" for folder in FOLDERS] + [
+            f"--features={name}:*" for name in modules
+        ]
         command = ["yanglint", "--type=config", *options, *map(str, files), data.name]
         result = subprocess.run(command, capture_output=True, text=True, check=False)
     return (result.stderr or "no message") if result.returncode else ""
@@ -125,7 +150,10 @@ def children(node: Statement) -> Iterator[Statement]:
     for child in getattr(node, "i_children", []):
         if child.keyword in ("choice", "case"):
             yield from children(child)
-        elif child.keyword in ("container", "list", "leaf", "leaf-list") and child.i_config:
+        elif (
+            child.keyword in ("container", "list", "leaf", "leaf-list")
+            and child.i_config
+        ):
             yield child
 
 
@@ -138,21 +166,36 @@ def cases(node: Statement) -> dict[Statement, Statement]:
 
 class Model:
     def __init__(self, names: list[str], rng: random.Random) -> None:
-        repository = import_module("pyang.repository").FileRepository(os.pathsep.join(map(str, FOLDERS)), use_env=False)
+        repository = import_module("pyang.repository").FileRepository(
+            os.pathsep.join(map(str, FOLDERS)), use_env=False
+        )
         context = import_module("pyang.context").Context(repository)
         self.modules = [context.search_module(None, name) for name in names]
         context.validate()
         self.rng = rng
         self.values: dict[Statement, list[str]] = {}
-        self.ways = [way for module in self.modules for way in self.ways_below(module, [])]
+        self.ways = [
+            way for module in self.modules for way in self.ways_below(module, [])
+        ]
         # Nodes with constraints are edited more often, and so are their siblings.
         keywords = ("when", "must", "unique", "min-elements", "max-elements")
+
         def weight(node: Statement) -> int:
             leafref = getattr(node, "i_leafref_ptr", None)
-            return 8 if leafref or any(node.search_one(keyword) for keyword in keywords) else 1
-        self.weights = [weight(way[-1]) + weight(way[-1].parent) + 8 // len(way) for way in self.ways]
+            return (
+                8
+                if leafref or any(node.search_one(keyword) for keyword in keywords)
+                else 1
+            )
 
-    def ways_below(self, node: Statement, above: list[Statement]) -> Iterator[list[Statement]]:
+        self.weights = [
+            weight(way[-1]) + weight(way[-1].parent) + 8 // len(way)
+            for way in self.ways
+        ]
+
+    def ways_below(
+        self, node: Statement, above: list[Statement]
+    ) -> Iterator[list[Statement]]:
         for child in children(node):
             if not getattr(child, "i_is_key", False):
                 yield [*above, child]
@@ -161,9 +204,15 @@ class Model:
     def fitting(self, leaf: Statement, spec: Any) -> list[str]:
         """A few values of a type."""
         if spec.name == "leafref":
-            return self.fitting(spec.i_target_node, spec.i_target_node.search_one("type").i_type_spec)
+            return self.fitting(
+                spec.i_target_node, spec.i_target_node.search_one("type").i_type_spec
+            )
         if spec.name == "union":
-            return [text for member in spec.types for text in self.fitting(leaf, member.i_type_spec)]
+            return [
+                text
+                for member in spec.types
+                for text in self.fitting(leaf, member.i_type_spec)
+            ]
         if spec.name == "identityref":
             derives = import_module("pyang.types").is_derived_from
             return [
@@ -174,13 +223,21 @@ class Model:
             ][:6]
         if spec.name in ("enumeration", "bits"):
             return [name for name, _ in getattr(spec, "enums", None) or spec.bits]
-        if fixed := {"boolean": ["true", "false"], "empty": [""], "binary": ["AAAA"]}.get(spec.name):
+        if fixed := {
+            "boolean": ["true", "false"],
+            "empty": [""],
+            "binary": ["AAAA"],
+        }.get(spec.name):
             return fixed
 
         def fits(text: str) -> bool:
             errors: list[Any] = []
             value = spec.str_to_val(errors, leaf.pos, text, leaf.i_module)
-            return value is not None and spec.validate(errors, leaf.pos, value, leaf.i_module) and not errors
+            return (
+                value is not None
+                and spec.validate(errors, leaf.pos, value, leaf.i_module)
+                and not errors
+            )
 
         return list(filter(fits, TEXTS.split()))[:2]
 
@@ -194,7 +251,10 @@ class Model:
         """Sets a leaf, or gives a container or entry, most often with its mandatory leaves."""
         own = cases(node)
         for other in list(tree):
-            if any(own.get(choice, case) is not case for choice, case in cases(other).items()):
+            if any(
+                own.get(choice, case) is not case
+                for choice, case in cases(other).items()
+            ):
                 del tree[other]
         if node.keyword == "leaf":
             tree[node] = self.value(node)
@@ -207,7 +267,11 @@ class Model:
         if node.keyword == "list":
             keys = {key: self.value(key) for key in node.i_key}
             known = inner and self.rng.random() < 0.7
-            inner = self.rng.choice(list(inner.values())) if known else inner.setdefault(tuple(keys.values()), keys)
+            inner = (
+                self.rng.choice(list(inner.values()))
+                if known
+                else inner.setdefault(tuple(keys.values()), keys)
+            )
         for child in children(node):
             mandatory = child.search_one("mandatory", "true") and not cases(child)
             if mandatory and child not in inner and self.rng.random() < 0.9:
@@ -226,9 +290,15 @@ class Model:
     def xml(self, tree: Tree) -> str:
         text = ""
         for node, data in tree.items():
-            for item in data.values() if node.keyword in ("list", "leaf-list") else [data]:
+            for item in (
+                data.values() if node.keyword in ("list", "leaf-list") else [data]
+            ):
                 inner = self.xml(item) if isinstance(item, dict) else escape(item)
-                if not inner and node.keyword == "container" and not node.search_one("presence"):
+                if (
+                    not inner
+                    and node.keyword == "container"
+                    and not node.search_one("presence")
+                ):
                     continue
                 spaces = f'xmlns="{node.main_module().search_one("namespace").arg}"'
                 for module in self.modules:
@@ -247,10 +317,15 @@ def removable(tree: Tree) -> Iterator[tuple[Tree, Any]]:
 
 
 def cloned(tree: Tree) -> Tree:
-    return {name: cloned(data) if isinstance(data, dict) else data for name, data in tree.items()}
+    return {
+        name: cloned(data) if isinstance(data, dict) else data
+        for name, data in tree.items()
+    }
 
 
-def compare(binary: Path, group: str, rounds: int, seed: int, verdicts: Counter[str]) -> int:
+def compare(
+    binary: Path, group: str, rounds: int, seed: int, verdicts: Counter[str]
+) -> int:
     """Gives the number of disagreements."""
     modules, device = GROUPS[group], Device(binary)
     model = Model(modules, random.Random(f"{group} {seed}"))
@@ -269,7 +344,9 @@ def compare(binary: Path, group: str, rounds: int, seed: int, verdicts: Counter[
             theirs = yanglint(modules, config)
         if bool(kind) != bool(theirs):
             disagreements += 1
-            print(f"{group}, round {number}\n  device: {kind or 'valid'} {ours}\n  yanglint: {theirs or 'valid'}\n  {config}")
+            print(
+                f"{group}, round {number}\n  device: {kind or 'valid'} {ours}\n  yanglint: {theirs or 'valid'}\n  {config}"
+            )
     device.process.communicate()
     return disagreements
 
@@ -279,10 +356,20 @@ def main() -> int:
     seed = int(sys.argv[2]) if len(sys.argv) > 2 else 0
     binary = build_device()
     verdicts: Counter[str] = Counter()
-    disagreements = sum(compare(binary, group, rounds, seed, verdicts) for group in GROUPS)
-    print(f"{disagreements} disagreements in {verdicts.total()} configurations: {dict(verdicts.most_common())}")
+    disagreements = sum(
+        compare(binary, group, rounds, seed, verdicts) for group in GROUPS
+    )
+    print(
+        f"{disagreements} disagreements in {verdicts.total()} configurations: {dict(verdicts.most_common())}"
+    )
     # Agreement shows little unless the configurations break the constraints.
-    unseen = {"valid", "unknown-element", "missing-element", "instance-required", "must-violation"} - set(verdicts)
+    unseen = {
+        "valid",
+        "unknown-element",
+        "missing-element",
+        "instance-required",
+        "must-violation",
+    } - set(verdicts)
     if unseen:
         print(f"no configuration was {' or '.join(sorted(unseen))}")
     return 1 if disagreements or unseen else 0
