@@ -90,6 +90,8 @@ pub(crate) struct Details {
     pub app_tag: Option<String>,
     pub message: String,
     pub path: Option<Path>,
+    /// In place of a path, the namespace and name of the rpc that the error is about.
+    pub operation: Option<(String, String)>,
     pub info: Vec<Info>,
 }
 
@@ -116,6 +118,7 @@ impl Error {
             app_tag: None,
             message: message.into(),
             path: None,
+            operation: None,
             info: Vec::new(),
         }))
     }
@@ -164,6 +167,11 @@ impl Error {
 
     pub(crate) fn at(mut self, path: Path) -> Self {
         self.0.path = Some(path);
+        self
+    }
+
+    pub(crate) fn at_operation(mut self, namespace: &str, name: &str) -> Self {
+        self.0.operation = Some((namespace.to_owned(), name.to_owned()));
         self
     }
 

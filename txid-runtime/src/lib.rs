@@ -29,7 +29,7 @@ pub mod client;
 pub mod handler;
 #[cfg(feature = "json")]
 pub mod json;
-pub mod nacm;
+mod nacm;
 #[cfg(feature = "push")]
 pub mod push;
 #[cfg(feature = "restconf")]

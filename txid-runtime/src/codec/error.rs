@@ -2,7 +2,8 @@
 
 use super::{Encoder, Metadata, Name, TXID_MODULE};
 use crate::Error;
-use crate::error::{Info, YANG};
+use crate::error::{Info, NETCONF, YANG};
+use crate::value::Element;
 
 const MISMATCH: Name = Name::new(
     txid_yang_models::TXID.name,
@@ -10,13 +11,13 @@ const MISMATCH: Name = Name::new(
     "txid-value-mismatch-error-info",
 );
 
-/// Writes one error as the node `name`. Only NETCONF has `error-severity`.
-pub(crate) fn write_error(encoder: &mut dyn Encoder, name: Name, error: &Error, severity: bool) {
+/// Writes one error as the node `name`. Only NETCONF has a severity, and a path to an rpc.
+pub(crate) fn write_error(encoder: &mut dyn Encoder, name: Name, error: &Error, netconf: bool) {
     let error = &error.0;
     encoder.open(name, Metadata::default());
     encoder.text(name.with("error-type"), error.layer.as_str());
     encoder.text(name.with("error-tag"), error.tag.as_str());
-    if severity {
+    if netconf {
         encoder.text(name.with("error-severity"), "error");
     }
     if let Some(app_tag) = &error.app_tag {
@@ -24,6 +25,14 @@ pub(crate) fn write_error(encoder: &mut dyn Encoder, name: Name, error: &Error, 
     }
     if let Some(path) = error.path.as_ref().filter(|path| !path.0.is_empty()) {
         encoder.path(name.with("error-path"), path);
+    }
+    if let Some((namespace, operation)) = error.operation.as_ref().filter(|_| netconf) {
+        let mut path = Element::new(name.namespace, "error-path");
+        path.prefixes.push(("nc".into(), NETCONF.into()));
+        let prefix = if namespace == NETCONF { "nc" } else { "op" };
+        path.prefixes
+            .extend((prefix == "op").then(|| (prefix.into(), namespace.clone())));
+        encoder.element(&path.with_text(format!("/nc:rpc/{prefix}:{operation}")));
     }
     encoder.text(name.with("error-message"), &error.message);
     if !error.info.is_empty() {

@@ -5,7 +5,7 @@ use super::transaction::Transaction;
 use super::{Actor, Confirm, Store, Stores};
 use crate::Error;
 use crate::edit::Guard;
-use crate::tree::{Txid, View};
+use crate::tree::{Branch, Txid, View};
 
 impl Transaction<'_> {
     /// The candidate, which from here on no longer follows running.
@@ -19,8 +19,11 @@ impl Transaction<'_> {
         })
     }
 
-    /// Copies the candidate to running, on the conditions that its edits set.
-    pub(super) fn copy_candidate(&mut self) -> Result<(), Error> {
+    /// Copies what `select` takes of the candidate to running, on the conditions that its edits set.
+    pub(super) fn copy_candidate(
+        &mut self,
+        select: fn(&Self, Branch) -> Branch,
+    ) -> Result<(), Error> {
         let Some(candidate) = self.state.candidate.take() else {
             return Ok(());
         };
@@ -34,7 +37,7 @@ impl Transaction<'_> {
         guard.check(view, &running.history, since, &|path| {
             self.actor.can_read(path)
         })?;
-        self.write(Store::Running, candidate.root.into())
+        self.write(Store::Running, select(self, candidate.root).into())
     }
 }
 
@@ -49,7 +52,7 @@ impl Stores {
             transaction.check_lock(Store::Running)?;
             transaction.check_lock(Store::Candidate)?;
             transaction.confirm(self, confirm)?;
-            transaction.copy_candidate()?;
+            transaction.copy_candidate(|_, root| root)?;
             Ok(transaction.state.running.root.txid())
         })
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::transaction::{Proposal, Transaction};
 use super::{Actor, Store, Stores};
 use crate::edit::{Applied, Edit, Guard, apply};
+use crate::filter::retain_visible;
 use crate::tree::{Branch, Reconcile, Txid, View};
 use crate::{Error, ErrorTag};
 
@@ -181,10 +182,12 @@ impl Stores {
                     Err(Error::protocol(ErrorTag::InvalidValue, message))
                 }
                 (Source::Store(Store::Running), Store::Startup) => transaction.save(),
-                (Source::Store(Store::Candidate), Store::Running) => transaction.copy_candidate(),
+                (Source::Store(Store::Candidate), Store::Running) => {
+                    transaction.copy_candidate(Transaction::readable)
+                }
                 (Source::Store(source), _) => {
                     let root = transaction.state.root(source)?.clone();
-                    transaction.write(target, root.into())
+                    transaction.write(target, transaction.readable(root).into())
                 }
             }
         })
@@ -200,6 +203,19 @@ impl Stores {
 }
 
 impl Transaction<'_> {
+    /// What `copy-config` takes from its source (RFC 8341 section 3.2.6).
+    fn readable(&self, mut root: Branch) -> Branch {
+        if let Some(visibility) = self.actor.visibility() {
+            retain_visible(
+                self.stores.root(),
+                &mut root,
+                &mut Default::default(),
+                visibility,
+            );
+        }
+        root
+    }
+
     /// Copies running to startup, which needs no rights to the data (RFC 8341 section 3.2.6).
     fn save(&mut self) -> Result<(), Error> {
         let root = self.state.running.root.clone();

@@ -168,7 +168,7 @@ impl Walk<'_> {
                 return Err(self.error(ErrorTag::DataMissing, "does not exist"));
             }
             Op::Delete | Op::Remove => {
-                remove(parent, &step);
+                parent.remove(&step);
                 return Ok(());
             }
             _ => {}
@@ -204,7 +204,7 @@ impl Walk<'_> {
                 };
                 self.interior(parent, &step, payload, op, fresh)?;
             }
-            Body::Data(data) if op != Op::None => put(parent, &step, data),
+            Body::Data(data) if op != Op::None => parent.put(&step, data),
             _ => {}
         }
         if let (Some(place), Some(key)) = (place, &step.key) {
@@ -268,27 +268,11 @@ fn plain(step: Step, data: Data) -> Item {
     }
 }
 
-fn put(parent: &mut Branch, step: &Step, data: Data) {
-    match &step.key {
-        Some(key) => {
-            drop(parent.with_entries(step.node, |entries| entries.insert(key.clone(), data)))
-        }
-        None => parent.set(step.node, Some(data)),
-    }
-}
-
 /// An empty container without presence does not exist, so it must not select its case.
 fn put_interior(parent: &mut Branch, step: &Step, branch: Branch) {
     if step.node.kind == Kind::Container && View::new(step.node, &branch).is_empty() {
         parent.set(step.node, None);
     } else {
-        put(parent, step, Data::Branch(branch));
-    }
-}
-
-fn remove(parent: &mut Branch, step: &Step) {
-    match &step.key {
-        Some(key) => drop(parent.with_entries(step.node, |entries| entries.remove(key))),
-        None => parent.set(step.node, None),
+        parent.put(step, Data::Branch(branch));
     }
 }

@@ -2,8 +2,10 @@
 
 mod options;
 mod read;
+mod retain;
 mod selection;
 mod subtree;
 
 pub(crate) use options::{Content, Defaults, OriginFilter, Origins, Read, Visibility, Visible};
+pub(crate) use retain::retain_visible;
 pub(crate) use selection::Selection;

@@ -123,7 +123,8 @@ impl Request {
             return Self::parse_invocation(reader, tag, root);
         };
         if let Some(access) = &context.actor.access {
-            access.check_protocol_operation(module, tag.name)?;
+            let checked = access.check_protocol_operation(module, tag.name);
+            checked.map_err(|error| error.at_operation(&tag.namespace, tag.name))?;
         }
         let mut p = Parameters::read(reader, &tag, known, root)?;
         let text = |p: &Parameters, name| p.get(name).map(|element| element.text().to_owned());

@@ -8,7 +8,7 @@ use super::leaf::Patterns;
 use super::table::{
     Case, Field, ModuleTable, OperationTable, Order, Shape, Statement, Table, arguments, has,
 };
-use super::{Choice, InCase, Kind, LeafType, NodeInfo, Schema, When};
+use super::{Choice, DefaultDeny, InCase, Kind, LeafType, NodeInfo, Schema, When};
 use crate::{Error, ErrorTag};
 
 /// Deeper than any real model, so a model that gets here contains itself.
@@ -48,6 +48,7 @@ pub(super) fn schema(parts: &[&'static Table]) -> Result<Schema, Error> {
             .collect();
     }
     let mut builder = expand(builder, parts)?;
+    builder.summarize();
     builder.version_unmarked_modules();
     builder.finish(parts)
 }
@@ -57,6 +58,7 @@ fn expand(mut builder: Builder, parts: &[&'static Table]) -> Result<Builder, Err
         parent: 0,
         module: &NO_MODULE,
         config: true,
+        default_deny: DefaultDeny::Nothing,
         route: Vec::new(),
         cases: Vec::new(),
         whens: Vec::new(),
@@ -91,6 +93,7 @@ struct Scope {
     parent: usize,
     module: &'static ModuleTable,
     config: bool,
+    default_deny: DefaultDeny,
     route: Vec<u16>,
     cases: Vec<InCase>,
     whens: Vec<When>,
@@ -105,6 +108,11 @@ impl Scope {
         scope.depth += 1;
         scope.module = arguments!(statements, Module).next().unwrap_or(self.module);
         scope.config &= !has!(statements, Statement::Config(false));
+        if has!(statements, Statement::DefaultDenyAll) {
+            scope.default_deny = DefaultDeny::All;
+        } else if has!(statements, Statement::DefaultDenyWrite) {
+            scope.default_deny = scope.default_deny.max(DefaultDeny::Write);
+        }
         let inherited = arguments!(statements, ParentWhen).map(|text| (text, true));
         let own = arguments!(statements, When).map(|text| (text, !own_context));
         for (expression, on_parent) in inherited.chain(own) {
@@ -147,6 +155,9 @@ impl Scope {
             conditional: !self.whens.is_empty(),
             has_defaults: has!(statements, Statement::Default(_)),
             has_state: !self.config,
+            is_augmented: false,
+            default_deny: self.default_deny,
+            default_deny_below: self.default_deny,
             choices: Vec::new(),
             key_count: 0,
             parent: Some(self.parent as u32),
@@ -299,11 +310,6 @@ impl Builder {
             let what = "a struct has keys if and only if it is the entry of a keyed list";
             return Err(flaw(self.place(node), what));
         }
-        let children = || node.children.iter().map(|&id| &self.nodes[id as usize]);
-        let has_defaults = node.kind == Kind::Container
-            && children().any(|child| child.has_defaults && child.config == node.config);
-        let has_state = node.has_state || children().any(|child| child.has_state);
-        (self.nodes[id].has_defaults, self.nodes[id].has_state) = (has_defaults, has_state);
         Ok(())
     }
 
@@ -400,6 +406,24 @@ impl Builder {
         let mut known = self.modules.iter().rev();
         if !known.any(|&other| std::ptr::eq(other, module)) {
             self.modules.push(module);
+        }
+    }
+
+    /// Tells each node what is below it. Children come after their parents.
+    fn summarize(&mut self) {
+        for id in (1..self.nodes.len()).rev() {
+            let (earlier, [node, ..]) = self.nodes.split_at_mut(id) else {
+                continue;
+            };
+            let parent = &mut earlier[node.parent.unwrap_or(0) as usize];
+            if matches!(node.kind, Kind::Operation | Kind::Notification) {
+                continue;
+            }
+            parent.has_defaults |=
+                parent.kind == Kind::Container && node.has_defaults && node.config == parent.config;
+            parent.has_state |= node.has_state;
+            parent.is_augmented |= node.is_augmented || node.module.name != parent.module.name;
+            parent.default_deny_below = parent.default_deny_below.max(node.default_deny_below);
         }
     }
 

@@ -15,7 +15,7 @@ use std::sync::{Mutex, PoisonError};
 
 pub use key::Key;
 pub(crate) use leaf::{Invalid, LeafType, Lexical, ModuleNames};
-pub(crate) use node::{Choice, InCase, Kind, Node, NodeInfo, When};
+pub(crate) use node::{Choice, DefaultDeny, InCase, Kind, Node, NodeInfo, When};
 pub(crate) use path::{Declarations, Path, Step};
 use table::{ModuleTable, Table};
 

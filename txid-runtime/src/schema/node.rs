@@ -28,6 +28,14 @@ pub(crate) enum Kind {
     Notification,
 }
 
+/// The marks of ietf-netconf-acm.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum DefaultDeny {
+    Nothing,
+    Write,
+    All,
+}
+
 pub(crate) struct NodeInfo {
     pub name: &'static str,
     pub module: &'static ModuleTable,
@@ -55,6 +63,12 @@ pub(crate) struct NodeInfo {
     pub has_defaults: bool,
     /// There is state data at or below the node.
     pub has_state: bool,
+    /// A node below is of another module.
+    pub is_augmented: bool,
+    /// The strongest mark at or above the node.
+    pub default_deny: DefaultDeny,
+    /// The strongest mark above, at or below the node.
+    pub default_deny_below: DefaultDeny,
     /// The choices among the children, each before those nested in it.
     pub choices: Vec<Choice>,
     /// How many of the first children are keys.

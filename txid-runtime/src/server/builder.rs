@@ -59,6 +59,14 @@ pub(crate) struct StateRequest<'a> {
     pub selection: &'a Selection,
 }
 
+impl StateRequest<'_> {
+    /// Whether anything is selected in the root at this place among the schema's parts.
+    pub(crate) fn selects_part(&self, part: usize) -> bool {
+        let mut selected = self.selection.children.keys();
+        self.selection.whole || selected.any(|node| node.route.first() == Some(&(part as u16)))
+    }
+}
+
 pub(super) type Handler = dyn Fn(&Arc<Core>, Call<'_>) -> Result<Output, Error> + Send + Sync;
 
 /// Adds state data to a root that starts as a copy of running.
@@ -110,9 +118,7 @@ impl Builder {
         let part = self.parts.len();
         self.parts.push(T::table());
         self.providers.push(Box::new(move |core, request, root| {
-            let selection = request.selection;
-            let mut selected = selection.children.keys();
-            if selection.whole || selected.any(|node| node.route.first() == Some(&(part as u16))) {
+            if request.selects_part(part) {
                 root.parts_mut()[part] = Branch::new(Box::new(provide(core, request)?));
             }
             Ok(())

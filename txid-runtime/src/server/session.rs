@@ -12,11 +12,12 @@ use crate::datastore::lock;
 use crate::{Error, ErrorTag};
 
 /// Someone whom a transport has authenticated.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct User {
     pub(crate) name: Arc<str>,
     /// For a peer on a UNIX socket.
     pub(crate) uid: Option<u32>,
+    pub(crate) groups: Vec<String>,
     recovery: bool,
 }
 
@@ -26,6 +27,7 @@ impl User {
         Self {
             name: name.into(),
             uid: None,
+            groups: Vec::new(),
             recovery: false,
         }
     }
@@ -36,6 +38,14 @@ impl User {
             recovery: true,
             ..Self::new(name)
         }
+    }
+
+    /// Adds a group that the transport knows the user to be in. Access control honours it unless
+    /// `enable-external-groups` is false.
+    #[must_use]
+    pub fn with_group(mut self, group: &str) -> Self {
+        self.groups.push(group.to_owned());
+        self
     }
 
     /// The name by which access control and the log know the user.

@@ -225,6 +225,22 @@ impl Branch {
         self.swap_at(&child.route, data);
     }
 
+    /// Sets a child, or adds or replaces one entry of it.
+    pub(crate) fn put(&mut self, step: &Step, data: Data) {
+        match &step.key {
+            Some(key) => drop(self.with_entries(step.node, |all| all.insert(key.clone(), data))),
+            None => self.set(step.node, Some(data)),
+        }
+    }
+
+    /// Clears a child, or removes one entry of it.
+    pub(crate) fn remove(&mut self, step: &Step) {
+        match &step.key {
+            Some(key) => drop(self.with_entries(step.node, |all| all.remove(key))),
+            None => self.set(step.node, None),
+        }
+    }
+
     /// Removes a child and gives it back, so that it can be changed without being copied.
     pub(crate) fn take(&mut self, child: Node) -> Option<Data> {
         match self.get(child)? {

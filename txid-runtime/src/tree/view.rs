@@ -75,6 +75,16 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The steps to the children that have data: one for each entry of a list, keys first.
+    pub(crate) fn steps(self) -> impl Iterator<Item = Step> {
+        let present = self.node.children().filter(move |&child| self.has(child));
+        present.flat_map(move |child| {
+            let entries = self.entries(child).into_iter().flat_map(Entries::iter);
+            let entries = entries.map(move |(key, _)| Step::entry(child, key.clone()));
+            entries.chain((!child.has_entries()).then(|| child.into()))
+        })
+    }
+
     pub(crate) fn is_empty(self) -> bool {
         !self.node.children().any(|child| self.has(child))
     }
