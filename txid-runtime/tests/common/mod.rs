@@ -139,7 +139,10 @@ pub fn top(start: &str, content: &str) -> String {
 
 /// One link, with `attributes` on its element.
 pub fn link(name: &str, attributes: &str, content: &str) -> String {
-    top("links", &format!("<link {attributes}><name>{name}</name>{content}</link>"))
+    top(
+        "links",
+        &format!("<link {attributes}><name>{name}</name>{content}</link>"),
+    )
 }
 
 /// A session of the recovery user.

@@ -1,0 +1,220 @@
+//! Access control (RFC 8341).
+
+use txid_runtime::{Device, Server, User};
+use txid_testkit::{Client, edit, get};
+
+use crate::common::{NS, Root, connect_as, link, start, top};
+
+const NACM: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-acm";
+
+fn nacm(content: &str) -> String {
+    format!("<nacm xmlns='{NACM}' xmlns:b='{NS}'>{content}</nacm>")
+}
+
+/// Rules for the group of `ann`, each as action, operations and what it is about.
+fn rules(rules: &[(&str, &str, &str)]) -> String {
+    let rules = rules.iter().enumerate().map(|(name, (action, operations, target))| {
+        let target = if target.starts_with('/') { format!("<path>{target}</path>") } else { target.to_string() };
+        format!("<rule><name>{name}</name>{target}<access-operations>{operations}</access-operations><action>{action}</action></rule>")
+    });
+    let group = "<groups><group><name>g</name><user-name>ann</user-name></group></groups>";
+    nacm(&format!(
+        "{group}<rule-list nc:operation='replace'><name>l</name><group>g</group>{}</rule-list>",
+        rules.collect::<String>()
+    ))
+}
+
+/// The device, its recovery user and `ann`.
+fn with_rules(list: &[(&str, &str, &str)]) -> (Server<Root>, Client, Client) {
+    let (server, mut admin) = start(Device::new().recovery_user("root"));
+    admin.edit(&rules(list));
+    let ann = connect_as(&server, User::new("ann"));
+    (server, admin, ann)
+}
+
+const LINK_A: &str = "/b:links/b:link[b:name='a']";
+
+#[test]
+fn by_default_a_user_reads_all_but_the_rules_and_writes_nothing() {
+    let (server, mut admin, mut ann) = with_rules(&[]);
+    assert!(ann.get().has("links") && !ann.get().has("nacm"));
+    ann.refused(
+        &edit("running", &link("a", "", "<mtu>70</mtu>")),
+        "access-denied",
+    );
+    ann.edit(&link("a", "", "<mtu>900</mtu>"));
+    let error = ann.refused(
+        "<kill-session><session-id>1</session-id></kill-session>",
+        "access-denied",
+    );
+    assert_eq!(error.value("error-path"), "/nc:rpc/nc:kill-session");
+    let counters = admin.rpc(&format!("<get><filter>{}</filter></get>", nacm("")));
+    assert_eq!(
+        [
+            counters.value("nacm/denied-operations"),
+            counters.value("nacm/denied-data-writes")
+        ],
+        ["1", "1"]
+    );
+    connect_as(&server, User::new("root")).edit(&nacm("<enable-nacm>false</enable-nacm>"));
+    ann.edit(&link("a", "", "<mtu>70</mtu>"));
+}
+
+#[test]
+fn the_first_matching_rule_decides_each_operation() {
+    let (_server, _admin, mut ann) = with_rules(&[
+        ("deny", "update delete", "/b:links/b:link/b:kind"),
+        ("permit", "update", "/b:links"),
+        ("permit", "create delete", "/b:links/b:link[b:name=$USER]"),
+        ("deny", "exec", "<rpc-name>lock</rpc-name>"),
+    ]);
+    ann.edit(&link("a", "", "<mtu>70</mtu>"));
+    ann.edit(&link("ann", "", "<kind>b:wired</kind>"));
+    for denied in [
+        link("a", "", "<speed>1</speed>"),
+        link("b", "", "<kind>b:wired</kind>"),
+        link("c", "", ""),
+        link("ann", "nc:operation='delete'", ""),
+        top(
+            "firewall",
+            "<rule yang:insert='first'><name>r2</name></rule>",
+        ),
+    ] {
+        ann.refused(&edit("running", &denied), "access-denied");
+    }
+    ann.refused("<lock><target><running/></target></lock>", "access-denied");
+}
+
+#[test]
+fn side_effects_need_no_rights() {
+    let (_server, mut admin, mut ann) = with_rules(&[
+        ("permit", "*", "/b:system"),
+        ("permit", "create", "/b:links/b:link/b:unnumbered"),
+    ]);
+    admin.edit(
+        &(top("system", "<tracing>true</tracing>")
+            + &link("a", "", "<trace-level>1</trace-level><address>x</address>")),
+    );
+    ann.edit(&(top("system", "<tracing>false</tracing>") + &link("a", "", "<unnumbered/>")));
+    let a = ann.rpc(&get("running", "", Some(&link("a", "", ""))));
+    assert_eq!(a.outline(), "links(link(name=a mtu=900 unnumbered))");
+}
+
+#[test]
+fn no_filter_reveals_a_hidden_node() {
+    let (_server, _admin, mut ann) = with_rules(&[
+        ("deny", "read", "/b:links/b:link/b:mtu"),
+        ("deny", "read", "/b:firewall/b:rule[b:name='r1']/b:name"),
+    ]);
+    assert_eq!(ann.get().values("firewall/rule/name"), ["r2"]);
+    assert!(ann.get().has("links/link=a") && !ann.get().has("links/link=a/mtu"));
+    assert_eq!(
+        ann.rpc(&get(
+            "running",
+            "",
+            Some(&top("links", "<link><mtu>900</mtu></link>"))
+        ))
+        .outline(),
+        ""
+    );
+    for select in [
+        "/b:links/b:link[b:mtu=900]",
+        "/b:links[contains(., '900')]",
+        "/b:system[count(/b:firewall/b:rule)=2]",
+    ] {
+        let filter = format!(r#"<filter type="xpath" xmlns:b="{NS}" select="{select}"/>"#);
+        assert_eq!(
+            ann.rpc(&format!("<get>{filter}</get>")).outline(),
+            "",
+            "{select}"
+        );
+    }
+}
+
+#[test]
+fn no_error_reveals_a_hidden_node() {
+    let (_server, mut admin, mut ann) = with_rules(&[
+        ("permit", "update", "/b:links/b:link[b:name='a']/b:mtu"),
+        ("deny", "*", LINK_A),
+        ("deny", "*", "/b:firewall"),
+        ("permit", "*", "/b:links"),
+    ]);
+    let known = ann.get().etag().to_owned();
+    admin.edit(
+        &(top("firewall", "<rule><name>secret</name><link>b</link></rule>")
+            + &link("a", "", "<mtu>70</mtu>")),
+    );
+    // The right guess and the wrong one get the same answer, as do an entry that exists and one that does not.
+    let mut answer = |config: &str| {
+        ann.try_rpc(&edit("running", config))
+            .unwrap_err()
+            .to_string()
+    };
+    let rule = |attributes, name, content| {
+        top(
+            "firewall",
+            &format!("<rule {attributes}><name>{name}</name>{content}</rule>"),
+        )
+    };
+    assert_eq!(
+        answer(&rule("", "r1", "<verdict>pass</verdict>")),
+        answer(&rule("", "r1", "<verdict>block</verdict>"))
+    );
+    assert_eq!(
+        answer(&rule("nc:operation='create'", "r1", "")),
+        answer(&rule("nc:operation='create'", "r9", ""))
+    );
+    let dangling = answer(&link("b", "nc:operation='delete'", ""));
+    assert!(
+        dangling.contains("instance-required") && !dangling.contains("secret"),
+        "{dangling}"
+    );
+    let stale = answer(&link(
+        "a",
+        "",
+        &format!("<mtu txid:etag='{known}'>80</mtu>"),
+    ));
+    assert!(stale.contains("mismatch-path=/b:links "), "{stale}");
+}
+
+#[test]
+fn a_commit_needs_rights_to_all_that_it_changes() {
+    let (_server, mut admin, mut ann) = with_rules(&[("permit", "*", LINK_A)]);
+    ann.rpc(&edit("candidate", &link("a", "", "<mtu>70</mtu>")));
+    ann.refused(&edit("candidate", &link("c", "", "")), "access-denied");
+    ann.rpc("<commit/>");
+    admin.rpc(&edit("candidate", &link("c", "", "")));
+    ann.refused("<commit/>", "access-denied");
+}
+
+#[test]
+fn groups_can_come_from_the_transport() {
+    let (server, mut admin, _ann) =
+        with_rules(&[("permit", "*", "<module-name>box</module-name>")]);
+    let mut bob = connect_as(&server, User::new("bob").with_group("g"));
+    bob.edit(&link("c", "", ""));
+    bob.refused(
+        &edit("running", &nacm("<write-default>permit</write-default>")),
+        "access-denied",
+    );
+    admin.edit(&nacm(
+        "<enable-external-groups>false</enable-external-groups>",
+    ));
+    bob.refused(&edit("running", &link("d", "", "")), "access-denied");
+}
+
+#[test]
+fn a_rule_whose_path_could_match_nothing_by_its_form_is_refused() {
+    let (_server, mut admin, _ann) = with_rules(&[]);
+    for path in [
+        "//b:mtu",
+        "/b:links/b:link[b:mtu=900]",
+        "/b:links/*",
+        "/z:links",
+    ] {
+        admin.refused(
+            &edit("running", &rules(&[("deny", "*", path)])),
+            "invalid-value",
+        );
+    }
+}

@@ -1,0 +1,179 @@
+//! The candidate, locks and confirmed commits.
+
+use std::time::{Duration, Instant};
+
+use txid_runtime::{Device, ErrorTag};
+use txid_testkit::{Client, edit, get};
+
+use crate::common::{connect, link, start, top};
+
+fn lock(store: &str) -> String {
+    format!("<lock><target><{store}/></target></lock>")
+}
+
+fn mtu(value: u16) -> String {
+    link("a", "", &format!("<mtu>{value}</mtu>"))
+}
+
+fn running_mtu(client: &mut Client) -> String {
+    client.get().value("links/link=a/mtu").to_owned()
+}
+
+fn eventually(mut holds: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(30);
+    while !holds() {
+        assert!(Instant::now() < deadline, "it never came to hold");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+#[test]
+fn the_candidate_may_be_invalid_until_it_is_committed() {
+    let (_server, mut client) = start(Device::new());
+    client.rpc(&edit("candidate", &top("system", "<clock/>")));
+    for operation in [
+        "<validate><source><candidate/></source></validate>",
+        "<commit/>",
+    ] {
+        client.refused(operation, "missing-element");
+    }
+    client.rpc(&edit(
+        "candidate",
+        &top("system", "<clock><server>t</server></clock>"),
+    ));
+    client.rpc("<commit/>");
+    assert_eq!(client.get().value("system/clock/server"), "t");
+}
+
+#[test]
+fn a_configuration_in_the_request_is_validated_alone_or_copied_whole() {
+    let (_server, mut client) = start(Device::new());
+    let rule = top("firewall", "<rule><name>r</name><link>a</link></rule>");
+    let source = |config: &str| format!("<source><config>{config}</config></source>");
+    client.refused(
+        &format!("<validate>{}</validate>", source(&rule)),
+        "data-missing",
+    );
+    let whole = source(&(rule + &mtu(900)));
+    client.rpc(&format!("<validate>{whole}</validate>"));
+    let before = client.get();
+    client.rpc(&format!(
+        "<copy-config><target><running/></target>{whole}</copy-config>"
+    ));
+    let after = client.get();
+    assert_eq!(after.all("links/link"), [before.at("links/link=a")]);
+    assert!(!after.has("system"));
+}
+
+#[test]
+fn an_unedited_candidate_follows_running() {
+    let (_server, mut client) = start(Device::new());
+    client.edit(&mtu(70));
+    assert_eq!(client.rpc(&get("candidate", "?", None)), client.get());
+    client.rpc(&edit("candidate", &link("c", "", "")));
+    client.edit(&mtu(80));
+    let candidate = client.rpc(&get("candidate", "?", None));
+    assert_eq!(
+        candidate.at("links/link=a").to_string(),
+        "link[!](name=a mtu=70)"
+    );
+}
+
+#[test]
+fn a_lock_keeps_out_other_sessions_and_the_firmware() {
+    let (server, mut holder) = start(Device::new());
+    let mut other = connect(&server);
+    holder.rpc(&lock("running"));
+    assert_eq!(
+        other
+            .refused(&lock("running"), "lock-denied")
+            .value("error-info/session-id"),
+        holder.id()
+    );
+    other.refused(&edit("running", &mtu(70)), "in-use");
+    other.refused("<commit/>", "in-use");
+    other.refused(&lock("running").replace("lock>", "unlock>"), "lock-denied");
+    assert_eq!(
+        server.datastore().edit(|_| Ok(())).unwrap_err().tag(),
+        ErrorTag::InUse
+    );
+    holder.edit(&mtu(80));
+    other.refused(
+        &format!(
+            "<kill-session><session-id>{}</session-id></kill-session>",
+            other.id()
+        ),
+        "invalid-value",
+    );
+    other.rpc(&format!(
+        "<kill-session><session-id>{}</session-id></kill-session>",
+        holder.id()
+    ));
+    other.edit(&mtu(70));
+}
+
+#[test]
+fn releasing_the_candidate_discards_its_changes_and_txids() {
+    let (server, mut holder) = start(Device::new());
+    let mut other = connect(&server);
+    holder.rpc(&edit("candidate", &mtu(70)));
+    other.refused(&lock("candidate"), "lock-denied");
+    holder.rpc("<discard-changes/>");
+    holder.rpc(&lock("candidate"));
+    holder.rpc(&edit(
+        "candidate",
+        &link("a", "txid:etag='?'", "<mtu>70</mtu>"),
+    ));
+    other.refused("<discard-changes/>", "in-use");
+    holder.rpc("<close-session/>");
+    other.rpc("<commit/>");
+    assert_eq!(running_mtu(&mut other), "900");
+}
+
+#[test]
+fn a_confirmed_commit_times_out_as_a_new_transaction() {
+    let (_server, mut client) = start(Device::new());
+    let first = client.get().etag().to_owned();
+    client.rpc(&edit("candidate", &mtu(70)));
+    client.rpc("<commit><confirmed/></commit>");
+    // A follow-up has its own timeout, and rolls back to before the first.
+    client.rpc(&edit("candidate", &mtu(80)));
+    client.rpc("<commit><confirmed/><confirm-timeout>1</confirm-timeout></commit>");
+    eventually(|| running_mtu(&mut client) == "900");
+    assert_ne!(client.get().at("links/link=a").etag(), first);
+    client.refused("<cancel-commit/>", "operation-failed");
+}
+
+#[test]
+fn a_confirmed_commit_is_its_sessions_and_ends_with_it() {
+    let (server, mut owner) = start(Device::new());
+    let mut other = connect(&server);
+    owner.rpc(&edit("candidate", &mtu(70)));
+    owner.rpc("<commit><confirmed/></commit>");
+    other.refused("<commit/>", "in-use");
+    other.refused("<cancel-commit/>", "in-use");
+    other.refused(&lock("running"), "lock-denied");
+    assert_eq!(running_mtu(&mut other), "70");
+    drop(owner);
+    eventually(|| running_mtu(&mut other) == "900");
+}
+
+#[test]
+fn a_persistent_commit_goes_by_its_token() {
+    let (server, mut owner) = start(Device::new());
+    owner.rpc(&edit("candidate", &mtu(70)));
+    owner.rpc("<commit><confirmed/><persist>token</persist></commit>");
+    owner.rpc("<close-session/>");
+    let mut other = connect(&server);
+    other.refused("<commit/>", "in-use");
+    other.refused(
+        "<commit><persist-id>wrong</persist-id></commit>",
+        "invalid-value",
+    );
+    other.rpc("<commit><persist-id>token</persist-id></commit>");
+    other.refused(
+        "<cancel-commit><persist-id>token</persist-id></cancel-commit>",
+        "invalid-value",
+    );
+    assert_eq!(running_mtu(&mut other), "70");
+}

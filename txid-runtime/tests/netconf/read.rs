@@ -1,0 +1,214 @@
+//! Filters, defaults, NMDA and pruning.
+
+use txid_runtime::Device;
+use txid_testkit::{Client, get};
+
+use crate::common::{link, start, top};
+
+fn filtered(client: &mut Client, etag: &str, subtree: &str) -> String {
+    client.rpc(&get("running", etag, Some(subtree))).outline()
+}
+
+fn get_data(datastore: &str, parameters: &str) -> String {
+    let yang = "urn:ietf:params:xml:ns:yang";
+    format!(
+        "<get-data xmlns='{yang}:ietf-netconf-nmda' xmlns:ds='{yang}:ietf-datastores' xmlns:or='{yang}:ietf-origin'>\
+         <datastore>ds:{datastore}</datastore>{parameters}</get-data>"
+    )
+}
+
+#[test]
+fn subtree_filters_select_as_rfc_6241_says() {
+    let (_server, mut client) = start(Device::new());
+    client.edit(&top("system", "<dns>x</dns><dns>y</dns>"));
+    for (filter, expected) in [
+        (
+            top("links", "<link><name/></link>"),
+            "links(link(name=a) link(name=b))",
+        ),
+        (
+            top("links", "<link><mtu/></link>"),
+            "links(link(name=a mtu=900))",
+        ),
+        (
+            top("links", "<link><kind>b:radio</kind></link>"),
+            "links(link(name=b kind=b:radio))",
+        ),
+        (
+            top("links", "<link><mtu> 0900 </mtu><kind/></link>"),
+            "links(link(name=a mtu=900))",
+        ),
+        (top("links", "<link><mtu>x</mtu></link>"), ""),
+        (top("links", "<link><colour>x</colour></link>"), ""),
+        (top("links", "<link colour='x'/>"), ""),
+        (
+            top("system", "<dns>y</dns><name/>"),
+            "system(name=edge dns=y)",
+        ),
+        (
+            top(
+                "firewall",
+                "<rule><name>r2</name><link/></rule><rule><name>r1</name><link/></rule>",
+            ),
+            "firewall(rule(name=r1) rule(name=r2))",
+        ),
+        ("<system xmlns='urn:other'/>".to_owned(), ""),
+    ] {
+        assert_eq!(filtered(&mut client, "", &filter), expected, "{filter}");
+    }
+}
+
+#[test]
+fn the_four_modes_of_with_defaults() {
+    let (_server, mut client) = start(Device::new());
+    client.edit(&link("a", "", "<mtu>1500</mtu>"));
+    for (mode, expected) in [
+        ("explicit", "link(name=a mtu=1500)"),
+        ("trim", "link(name=a)"),
+        ("report-all", "link(name=a mtu=1500 queue(depth=64))"),
+        (
+            "report-all-tagged",
+            "link(name=a mtu=1500 queue(depth[true]=64))",
+        ),
+    ] {
+        let namespace = "urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults";
+        let request = get("running", "", Some(&link("a", "", "")));
+        let request = request.replace(
+            "<source>",
+            &format!("<with-defaults xmlns='{namespace}'>{mode}</with-defaults><source>"),
+        );
+        assert_eq!(client.rpc(&request).at("links").outline(), expected);
+    }
+}
+
+#[test]
+fn get_data_has_depth_origin_and_the_config_filter() {
+    let (_server, mut client) = start(Device::new());
+    let a = format!("<subtree-filter>{}</subtree-filter>", link("a", "", ""));
+    let mut read =
+        |datastore, parameters: &str| client.rpc(&get_data(datastore, parameters)).outline();
+    assert_eq!(
+        read("intended", "<max-depth>1</max-depth>"),
+        "system links firewall"
+    );
+    assert_eq!(
+        read("running", &format!("{a}<max-depth>1</max-depth>")),
+        "links(link(name=a))"
+    );
+    assert_eq!(read("running", "<config-filter>false</config-filter>"), "");
+    assert_eq!(
+        read("operational", &format!("{a}<with-origin/>")),
+        "links[or:intended](link(name=a mtu=900 queue(depth[or:default]=64)))"
+    );
+    assert_eq!(
+        read(
+            "operational",
+            &format!("{a}<origin-filter>or:default</origin-filter>")
+        ),
+        "links(link(name=a queue(depth=64)))"
+    );
+    assert_eq!(
+        read(
+            "operational",
+            &format!("{a}<negated-origin-filter>or:default</negated-origin-filter>")
+        ),
+        "links(link(name=a mtu=900))"
+    );
+    let state = read("operational", "<config-filter>false</config-filter>");
+    assert!(
+        state.contains("yang-library") && !state.contains("links("),
+        "{state}"
+    );
+    client.refused(&get_data("running", "<with-origin/>"), "invalid-value");
+    client.refused(&get_data("dynamic", ""), "invalid-value");
+    let edit = get_data("intended", "<config/>").replace("get-data", "edit-data");
+    client.refused(&edit, "invalid-value");
+}
+
+#[test]
+fn reads_with_state_carry_no_txids() {
+    let (_server, mut client) = start(Device::new());
+    let etag = client.get().etag().to_owned();
+    let filter = top(&format!("links txid:etag='{etag}'"), "<link><mtu/></link>");
+    let expected = "data(links(link(name=a mtu=900)))";
+    assert_eq!(
+        client
+            .rpc(&format!(
+                "<get txid:etag='{etag}'><filter>{filter}</filter></get>"
+            ))
+            .to_string(),
+        expected
+    );
+    let operational = client.rpc(&get_data(
+        "operational",
+        &format!("<subtree-filter>{filter}</subtree-filter>"),
+    ));
+    assert!(!operational.to_string().contains('['), "{operational}");
+}
+
+#[test]
+fn an_empty_filter_reads_the_root_txid_alone() {
+    let (server, mut client) = start(Device::new());
+    let data = client.rpc(&get("running", "?", Some("")));
+    assert_eq!(
+        (data.etag(), data.children.len()),
+        (&*server.datastore().snapshot().txid().etag(), 0)
+    );
+}
+
+#[test]
+fn only_what_a_full_read_would_give_is_marked_as_unchanged() {
+    let (_server, mut client) = start(Device::new());
+    let known = client.get().etag().to_owned();
+    let now = client.edit(&link("c", "", "<mtu>70</mtu>"));
+    let filter = top("links", "<link><mtu/></link>") + &top("system", "<banner/>");
+    let expected = format!("links[{now}](link[=](name=a) link[{now}](name=c mtu=70))");
+    assert_eq!(filtered(&mut client, &known, &filter), expected);
+}
+
+#[test]
+fn a_txid_for_one_entry_outranks_that_for_all() {
+    let (_server, mut client) = start(Device::new().history_depth(0));
+    let old = client.get().etag().to_owned();
+    let filter = top(
+        "links",
+        &format!("<link txid:etag='?'/><link txid:etag='{old}'><name>b</name></link>"),
+    );
+    assert_eq!(
+        filtered(&mut client, "", &filter),
+        format!("links(link[{old}](name=a mtu=900) link[=](name=b))")
+    );
+}
+
+#[test]
+fn a_versioned_leaf_has_a_txid_of_its_own() {
+    let (_server, mut client) = start(Device::new());
+    let first = client.get().etag().to_owned();
+    let second = client.edit(&top("system", "<banner>hi</banner>"));
+    let system = top("system", "");
+    assert_eq!(
+        filtered(&mut client, "?", &system),
+        format!("system[{second}](name[{first}]=edge banner=hi)")
+    );
+    assert_eq!(
+        filtered(&mut client, &first, &system),
+        format!("system[{second}](name[=] banner=hi)")
+    );
+    let third = client.edit(&top(
+        "system",
+        &format!("<name txid:etag='{first}'>core</name>"),
+    ));
+    assert_eq!(
+        filtered(&mut client, &second, &system),
+        format!("system[{third}](name[{third}]=core banner=hi)")
+    );
+}
+
+#[test]
+fn a_txid_of_startup_is_unknown_to_running() {
+    let (server, mut client) = start(Device::new().startup(true));
+    server.datastore().save().unwrap();
+    let startup = client.rpc(&get("startup", "?", None)).etag().to_owned();
+    client.edit(&link("c", "", ""));
+    assert_eq!(client.rpc(&get("running", &startup, None)), client.get());
+}
