@@ -24,7 +24,7 @@ pub fn node(name: &str, number: u32, content: &str) -> String {
     let etag = if number == 0 {
         String::new()
     } else {
-        format!(r#" txid:etag="#{number}""#)
+        format!(r##" txid:etag="#{number}""##)
     };
     format!("<{name}{namespace}{etag}>{content}</{name}>")
 }
@@ -61,7 +61,7 @@ impl Flow {
     pub fn new(device: Device<Root>) -> Self {
         let server = device.start().unwrap();
         let serve = move |input, output| server.serve_netconf(User::recovery("a"), input, output);
-        let client = Client::served_by(|input, output| serve(input, output).unwrap());
+        let client = Client::served_by(move |input, output| serve(input, output).unwrap());
         let etags = BTreeMap::new();
         Self { client, etags }
     }
