@@ -8,4 +8,5 @@ trap 'rm -r "$modules"' EXIT
 for name in switch switch-poe edge; do
     sed -n '/^module /,$p' "txid-derive/tests/it/snapshots/it__export__$name.snap" >"$modules/$name.yang"
 done
-pyang --strict -Werror --path "$modules:yang-models/modules" "$modules"/*.yang
+cargo run --quiet -p hand-written -- yang >"$modules/example-cooling.yang"
+pyang --strict -Werror --path "$modules:yang-models/modules:examples/hand-written/yang" "$modules"/*.yang
