@@ -105,14 +105,8 @@ fn key_count(fields: &[Field]) -> Result<usize> {
 
 fn reflection(fields: &[Field]) -> TokenStream {
     let places = places(fields.len());
-    let gets = fields.iter().map(|field| {
-        let ident = field.ident;
-        field.get(quote!(self.#ident))
-    });
-    let swaps = fields.iter().map(|field| {
-        let ident = field.ident;
-        field.swap(quote!(self.#ident))
-    });
+    let gets = fields.iter().map(|field| field.get(field.place()));
+    let swaps = fields.iter().map(|field| field.swap(field.place()));
     quote! {
         fn get(&self, __route: &[u16]) -> __O<__p::DataRef<'_>> {
             match __p::first(__route) { #(#places => #gets,)* _ => __O::None }

@@ -218,9 +218,20 @@ impl<'a> Field<'a> {
         inner.unwrap_or(self.ty)
     }
 
+    /// The field of `self`.
+    pub fn place(&self) -> TokenStream {
+        let ident = self.ident;
+        quote_spanned!(self.located()=> self.#ident)
+    }
+
+    /// A span that sees the derive's local names, and whose errors point at the field.
+    fn located(&self) -> Span {
+        Span::call_site().located_at(self.span)
+    }
+
     /// Answers `get` for `place`, an expression that names the field.
     pub fn get(&self, place: TokenStream) -> TokenStream {
-        let span = self.span;
+        let span = self.located();
         match self.role {
             Role::Node => quote_spanned!(span=> __p::Field::get(&#place)),
             Role::Key | Role::Only => quote_spanned!(span=> __p::Held::data(&#place)),
@@ -232,7 +243,7 @@ impl<'a> Field<'a> {
     /// Answers `swap` for `place`, an expression that names the field.
     pub fn swap(&self, place: TokenStream) -> TokenStream {
         match self.role {
-            Role::Node => quote!(__p::Field::swap(&mut #place, __new)),
+            Role::Node => quote_spanned!(self.located()=> __p::Field::swap(&mut #place, __new)),
             Role::Key | Role::Only => quote!(__O::None),
             Role::Choice => quote!(__p::Choice::swap(&mut #place, __p::rest(__route), __new)),
             Role::Flatten => quote!(__p::Reflect::swap(&mut #place, __p::rest(__route), __new)),
