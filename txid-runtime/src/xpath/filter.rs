@@ -28,6 +28,10 @@ impl XPathFilter {
         })
     }
 
+    pub(crate) fn term(&self) -> &super::Term {
+        &self.0.term
+    }
+
     /// The selected nodes, in document order. They may be defaults in use or empty containers,
     /// and one may be below another. A text node selects its leaf, and the root is the empty path.
     pub(crate) fn select<'a>(
