@@ -16,7 +16,7 @@ use crate::{Error, ErrorTag};
 
 /// The work that one evaluation of a model's expression may take. One unit is a node visited,
 /// a term evaluated, or eight bytes of text.
-pub(crate) const WORK_LIMIT: u64 = 50_000_000;
+const WORK_LIMIT: u64 = 50_000_000;
 /// How deeply terms, and the lists on their paths, may nest while they are evaluated.
 const MAX_NESTING: usize = 160;
 /// How many empty containers deep one `when` may depend on another. It ends a cycle.

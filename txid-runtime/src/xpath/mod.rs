@@ -13,7 +13,7 @@ mod term;
 pub(crate) mod tests;
 
 pub(crate) use cursor::Cursor;
-pub(crate) use evaluate::{Conditions, Evaluator, MAX_CONDITION_DEPTH, WORK_LIMIT};
+pub(crate) use evaluate::{Conditions, Evaluator, MAX_CONDITION_DEPTH};
 pub(crate) use filter::{XPathFilter, spine_of};
 pub(crate) use lookup::ValueIndex;
 pub(crate) use term::{Expression, Route, Shared, Start, Step, Term, Test, Wanted};
