@@ -1,6 +1,7 @@
 //! Streaming encodings of the typed tree.
 
 mod error;
+pub(crate) mod file;
 #[cfg(feature = "json")]
 pub(crate) mod json;
 mod payload;

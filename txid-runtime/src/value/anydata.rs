@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 /// The content of an `anydata` or `anyxml` node.
+///
+/// It is given back unchanged in the encoding that it came in, and converted for the other.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Anydata(pub(crate) Arc<Element>);
 
@@ -18,6 +20,9 @@ pub(crate) struct Element {
     pub prefixes: Vec<(String, String)>,
     /// White space between elements is left out, unless there is other text too.
     pub content: Vec<Content>,
+    /// For the content of an anydata node that came as JSON: that text, which says more than the
+    /// elements made from it do.
+    pub json: Option<Box<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
