@@ -141,6 +141,8 @@ impl Builder {
         let library = Library::new(schema, self.modules, self.datastore.startup);
         self.capabilities.extend(library.capabilities());
         let core = Arc::new(Core {
+            #[cfg(feature = "restconf")]
+            dates: crate::restconf::Dates::new(),
             stores: Stores::boot(schema, self.datastore)?,
             limits: self.limits,
             sessions: Sessions::new(),

@@ -28,6 +28,8 @@ use crate::{Error, ErrorTag};
 
 /// One running device.
 pub(crate) struct Core {
+    #[cfg(feature = "restconf")]
+    pub dates: crate::restconf::Dates,
     pub stores: Arc<Stores>,
     pub limits: Limits,
     pub sessions: Sessions,

@@ -8,8 +8,23 @@ use crate::{Container, Enumeration, LeafList, List, Module};
 const SET: &str = "all";
 
 impl Library {
-    /// Where RESTCONF serves a text is not listed: only a request knows the server's address.
-    pub(super) fn data(&self) -> Root {
+    /// Adds the URL of each text, by its name and revision, if `root` holds the library.
+    #[cfg(feature = "restconf")]
+    pub(crate) fn locate(
+        &self,
+        root: &mut crate::tree::Branch,
+        url: &dyn Fn(&str, &str) -> String,
+    ) {
+        let is_filled = |library: &Root| library.yang_library.content_id.is_some();
+        let mut parts = root.parts().iter();
+        if let Some(part) = parts.position(|part| part.downcast().is_some_and(is_filled)) {
+            let txid = (root.txid(), root.leaf_txids().to_vec());
+            *root.parts_mut()[part].typed_mut() = self.data(&|name, date| Some(url(name, date)));
+            root.stamp(txid.0, txid.1);
+        }
+    }
+
+    pub(super) fn data(&self, url: &dyn Fn(&str, &str) -> Option<String>) -> Root {
         let mut root = Root::default();
         let library = &mut *root.yang_library;
         let set = library.module_set.get_or_insert(SET);
@@ -19,19 +34,24 @@ impl Library {
             let submodule = entry.submodules.iter().map(|submodule| SubmoduleEntry {
                 name: submodule.name.to_owned(),
                 revision: submodule.revision.map(str::to_owned),
+                location: url(submodule.name, submodule.revision.unwrap_or(""))
+                    .into_iter()
+                    .collect(),
             });
             let feature: LeafList<_> = entry.features.iter().map(|f| (*f).to_owned()).collect();
             let (name, revision) = (entry.name.to_owned(), entry.revision.to_owned());
             let old = root.modules_state.module.get_or_insert((&name, &revision));
             (old.namespace, old.feature) = (namespace.clone(), feature.clone());
+            old.schema = url(entry.name, entry.revision).filter(|_| entry.has_text());
+            let location = old.schema.iter().cloned().collect();
             old.conformance_type = Some(if entry.import_only {
                 Conformance::Import
             } else {
                 Conformance::Implement
             });
             for submodule in entry.submodules {
-                old.submodule
-                    .get_or_insert((submodule.name, submodule.revision.unwrap_or("")));
+                let key = (submodule.name, submodule.revision.unwrap_or(""));
+                old.submodule.get_or_insert(key).schema = url(key.0, key.1);
             }
             let implemented = self.entries.iter().filter(|other| !other.import_only);
             for other in implemented.filter(|other| entry.deviations.contains(&other.name)) {
@@ -43,6 +63,7 @@ impl Library {
                     name,
                     revision,
                     namespace,
+                    location,
                     submodule,
                 });
             } else {
@@ -52,6 +73,7 @@ impl Library {
                     name,
                     revision,
                     namespace,
+                    location,
                     submodule,
                     feature,
                     deviation,
@@ -113,6 +135,7 @@ struct ModuleEntry {
     name: String,
     revision: Option<String>,
     namespace: Option<String>,
+    location: LeafList<String>,
     submodule: List<SubmoduleEntry>,
     feature: LeafList<String>,
     deviation: LeafList<String>,
@@ -125,6 +148,7 @@ struct ImportOnlyModule {
     #[yang(key)]
     revision: String,
     namespace: Option<String>,
+    location: LeafList<String>,
     submodule: List<SubmoduleEntry>,
 }
 
@@ -133,6 +157,7 @@ struct SubmoduleEntry {
     #[yang(key)]
     name: String,
     revision: Option<String>,
+    location: LeafList<String>,
 }
 
 #[derive(Clone, Container)]
@@ -162,11 +187,21 @@ struct OldModule {
     name: String,
     #[yang(key)]
     revision: String,
+    schema: Option<String>,
     namespace: Option<String>,
     feature: LeafList<String>,
     deviation: List<Revised>,
     conformance_type: Option<Conformance>,
-    submodule: List<Revised>,
+    submodule: List<OldSubmodule>,
+}
+
+#[derive(Clone, Container)]
+struct OldSubmodule {
+    #[yang(key)]
+    name: String,
+    #[yang(key)]
+    revision: String,
+    schema: Option<String>,
 }
 
 #[derive(Clone, Container)]

@@ -237,5 +237,5 @@ pub(super) fn install(builder: &mut Builder) {
         Implemented::new("ietf-datastores", "2018-02-14", &[]),
         Implemented::new("ietf-origin", "2018-02-14", &[]),
     ]);
-    builder.state(|core, _| Ok(core.library.data()));
+    builder.state(|core, _| Ok(core.library.data(&|_, _| None)));
 }
