@@ -233,6 +233,7 @@ impl<'a> Field<'a> {
     pub fn get(&self, place: TokenStream) -> TokenStream {
         let span = self.located();
         match self.role {
+            Role::Node if self.is_container() => quote!(__p::get_container(&#place.0)),
             Role::Node => quote_spanned!(span=> __p::Field::get(&#place)),
             Role::Key | Role::Only => quote_spanned!(span=> __p::Held::data(&#place)),
             Role::Choice => quote!(__p::get_choice(&#place, __p::rest(__route))),
@@ -243,11 +244,18 @@ impl<'a> Field<'a> {
     /// Answers `swap` for `place`, an expression that names the field.
     pub fn swap(&self, place: TokenStream) -> TokenStream {
         match self.role {
+            Role::Node if self.is_container() => quote!(__p::swap_container(&mut #place.0, __new)),
             Role::Node => quote_spanned!(self.located()=> __p::Field::swap(&mut #place, __new)),
             Role::Key | Role::Only => quote!(__O::None),
             Role::Choice => quote!(__p::Choice::swap(&mut #place, __p::rest(__route), __new)),
             Role::Flatten => quote!(__p::Reflect::swap(&mut #place, __p::rest(__route), __new)),
         }
+    }
+
+    /// Most types of a large model are containers, so their access is not generic.
+    fn is_container(&self) -> bool {
+        let is = |wrapper| argument_of(self.ty, wrapper).is_some();
+        is("Container") || is("Versioned")
     }
 
     /// The field in a struct expression, with nothing in it.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use super::field::{Field, Held};
+use super::field::{Field, Held, get_container, swap_container};
 use super::{Branch, Data, DataRef, Reflect, Txid};
 use crate::schema::table::{Shape, Table, TableFn};
 
@@ -20,12 +20,12 @@ pub trait InteriorNode: Reflect + Clone {
 /// It dereferences to its struct. Clones share the struct until one of them is changed, so reaching
 /// a leaf mutably copies exactly the containers above it, and a commit finds every change by
 /// comparing pointers. An empty container takes no allocation.
-pub struct Versioned<T>(Option<Branch>, PhantomData<fn() -> T>);
+pub struct Versioned<T>(#[doc(hidden)] pub Option<Branch>, PhantomData<fn() -> T>);
 
 /// A container that is not marked as a versioned node. It behaves like [`Versioned`] otherwise.
 ///
 /// In a module with no marks at all, every container of configuration is versioned all the same.
-pub struct Container<T>(Option<Branch>, PhantomData<fn() -> T>);
+pub struct Container<T>(#[doc(hidden)] pub Option<Branch>, PhantomData<fn() -> T>);
 
 impl<T> Versioned<T> {
     /// The last transaction that changed anything in the container.
@@ -43,14 +43,6 @@ fn shared(branch: &Option<Branch>, table: TableFn) -> &Branch {
 
 fn owned(branch: &mut Option<Branch>, table: TableFn) -> &mut Branch {
     branch.get_or_insert_with(|| Branch::empty_of(table()).clone())
-}
-
-fn get(branch: &Option<Branch>) -> Option<DataRef<'_>> {
-    branch.as_ref().map(DataRef::Branch)
-}
-
-fn swap(branch: &mut Option<Branch>, new: Option<Data>) -> Option<Data> {
-    std::mem::replace(branch, new.and_then(Data::into_branch)).map(Data::Branch)
 }
 
 macro_rules! pointer {
@@ -106,11 +98,11 @@ macro_rules! pointer {
             const SHAPE: Shape = <Self as Held>::SHAPE;
 
             fn get(&self) -> Option<DataRef<'_>> {
-                get(&self.0)
+                get_container(&self.0)
             }
 
             fn swap(&mut self, new: Option<Data>) -> Option<Data> {
-                swap(&mut self.0, new)
+                swap_container(&mut self.0, new)
             }
         }
 
@@ -127,7 +119,7 @@ macro_rules! pointer {
 
             fn into_data(mut self) -> Option<Data> {
                 owned(&mut self.0, T::table);
-                swap(&mut self.0, None)
+                swap_container(&mut self.0, None)
             }
 
             fn from_data(data: Data) -> Option<Self> {

@@ -145,6 +145,14 @@ pub fn rest(route: &[u16]) -> &[u16] {
     route.get(1..).unwrap_or_default()
 }
 
+pub fn get_container(branch: &Option<Branch>) -> Option<DataRef<'_>> {
+    branch.as_ref().map(DataRef::Branch)
+}
+
+pub fn swap_container(branch: &mut Option<Branch>, new: Option<Data>) -> Option<Data> {
+    std::mem::replace(branch, new.and_then(Data::into_branch)).map(Data::Branch)
+}
+
 pub fn get_choice<'a, C: Choice>(slot: &'a Option<C>, route: &[u16]) -> Option<DataRef<'a>> {
     match slot {
         Some(choice) => choice.get(route),
