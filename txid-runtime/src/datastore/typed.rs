@@ -84,7 +84,15 @@ impl<R: InteriorNode + Default> Datastore<R> {
     ///
     /// That of `change`, or why the result was refused. Either way nothing has changed.
     pub fn edit(&self, change: impl FnOnce(&mut R) -> Result<(), Error>) -> Result<Txid, Error> {
-        self.stores.transact(&Actor::firmware(), |transaction| {
+        self.edit_as(&Actor::firmware(), change)
+    }
+
+    pub(crate) fn edit_as(
+        &self,
+        actor: &Actor,
+        change: impl FnOnce(&mut R) -> Result<(), Error>,
+    ) -> Result<Txid, Error> {
+        self.stores.transact(actor, |transaction| {
             transaction.check_lock(Store::Running)?;
             let mut root = transaction.state.running.root.clone();
             change(root.parts_mut()[0].typed_mut())?;

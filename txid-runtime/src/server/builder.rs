@@ -57,6 +57,7 @@ pub(crate) struct StateRequest<'a> {
     pub actor: &'a Actor,
     /// No more than this is going to be read.
     pub selection: &'a Selection,
+    pub query: &'a super::Query,
 }
 
 impl StateRequest<'_> {

@@ -1,5 +1,7 @@
 //! A read of any datastore, as every protocol asks for it.
 
+mod reach;
+
 use std::sync::Arc;
 
 use super::{Core, StateRequest};
@@ -127,11 +129,12 @@ impl Core {
         {
             let selection = match &query.filter {
                 Filter::Selection(selection) => selection.clone(),
-                Filter::XPath(..) => Arc::new(Selection::everything()),
+                Filter::XPath(filter, _) => Arc::new(reach::of(filter)),
             };
             let request = StateRequest {
                 actor,
                 selection: &selection,
+                query: &query,
             };
             for provider in &self.providers {
                 provider(self, &request, &mut root)?;
