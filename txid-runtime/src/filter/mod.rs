@@ -1,6 +1,7 @@
 //! Reads a tree: what a filter selects, less what the client's txids prune.
 
 mod options;
+mod plain;
 mod read;
 mod retain;
 mod selection;

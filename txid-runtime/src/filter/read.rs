@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::selection::{ContentMatch, Instances};
-use super::{Content, Defaults, Read, Selection, Visible};
+use super::{Content, Defaults, Read, Selection, Visible, plain};
 use crate::codec::{Encoder, Mark, Metadata, Origin};
 use crate::schema::table::Order;
 use crate::schema::{Key, Kind, Node, Path, Step};
@@ -430,6 +430,8 @@ impl<'a> Walk<'a, '_> {
         let mut exists = wanted
             && (scope.whole && node.kind != Kind::Container || selections.iter().any(selects_key));
         let pruned = metadata.etag.or(metadata.last_modified) == Some(Mark::Match);
+        let plain = !pruned && wanted && self.is_plain(&scope, selections);
+        exists |= plain && !view.is_empty();
         // A node whose content is left out is still written only if it would have had some.
         if !exists && wanted && (pruned || scope.whole && scope.levels == 0) {
             let probe = Scope {
@@ -450,8 +452,15 @@ impl<'a> Walk<'a, '_> {
         } else {
             Flow::Continue(())
         };
-        // State data has no txids, so it is never pruned.
-        if flow.is_continue() && !(pruned && scope.content == Content::Config) {
+        if flow.is_continue() && plain {
+            plain::write(
+                view,
+                node.key_count,
+                scope.content == Content::All,
+                self.encoder,
+            );
+        } else if flow.is_continue() && !(pruned && scope.content == Content::Config) {
+            // State data has no txids, so it is never pruned.
             scope.content = if pruned {
                 Content::State
             } else {
@@ -465,6 +474,20 @@ impl<'a> Walk<'a, '_> {
             self.waiting.pop();
         }
         flow
+    }
+
+    /// Whether nothing below a node is left out, added or annotated.
+    fn is_plain(&self, scope: &Scope<'_>, selections: &[&Selection]) -> bool {
+        scope.whole
+            && !scope.restricted
+            && scope.content != Content::State
+            && !(scope.client.is_given() && self.read.history.is_some())
+            && self.read.depth.is_none()
+            && self.read.defaults == Defaults::Explicit
+            && self.read.origins.is_none()
+            && selections
+                .iter()
+                .all(|selection| selection.children.is_empty())
     }
 
     /// Writes the waiting ancestors of something that is about to be written.

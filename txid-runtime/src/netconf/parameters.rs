@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::NMDA;
-use crate::codec::xml::{Decoder, Reader, Tag};
+use crate::codec::xml::{Decoder, Reader, Tag, read_txid};
 use crate::codec::{Op, TXID_MODULE};
 use crate::datastore::{Source, Store};
 use crate::edit::Edit;
@@ -41,6 +41,23 @@ fn unknown(name: &str) -> Error {
     Error::protocol(ErrorTag::UnknownElement, message).with_bad_element(name)
 }
 
+/// The c-txid on an element of a request that writes, where one is `allowed`. Ignoring one that is
+/// misplaced or in the wrong namespace would turn a conditional change into a plain one.
+fn conditions(tag: &Tag<'_>, allowed: bool) -> Result<ClientTxid, Error> {
+    let mut txid = ClientTxid::default();
+    for a in &tag.attributes {
+        let understood = allowed && read_txid(&mut txid, &a.namespace, a.name, &a.value);
+        if !understood && matches!(a.name, "etag" | "last-modified" | "operation") {
+            let message = format!("`{}` cannot have this attribute `{}`", tag.name, a.name);
+            let error = Error::protocol(ErrorTag::UnknownAttribute, message);
+            return Err(error
+                .with_detail("bad-attribute", a.name)
+                .with_bad_element(tag.name));
+        }
+    }
+    Ok(txid)
+}
+
 impl Parameters {
     /// Reads to the end of the operation, whose parameters can have the names in `known`.
     pub(super) fn read(
@@ -49,8 +66,12 @@ impl Parameters {
         known: &[&str],
         root: Node,
     ) -> Result<Self, Error> {
+        let reads = operation.name.starts_with("get");
         let mut parameters = Self {
-            txid: operation.txid(),
+            txid: match reads {
+                true => operation.txid(),
+                false => conditions(operation, operation.name.starts_with("edit"))?,
+            },
             ..Self::default()
         };
         while let Some(tag) = reader.child()? {
@@ -97,18 +118,7 @@ impl Parameters {
         tag: &Tag<'_>,
         root: Node,
     ) -> Result<(), Error> {
-        // Ignoring a misplaced attribute could turn a conditional edit into a plain one.
-        let txid = tag.txid();
-        let stray = |name: &str| {
-            matches!(name, "etag" | "last-modified") && !txid.is_given() || name == "operation"
-        };
-        if let Some(attribute) = tag.attributes.iter().find(|a| stray(a.name)) {
-            let message = format!("`config` cannot have this attribute `{}`", attribute.name);
-            let error = Error::protocol(ErrorTag::UnknownAttribute, message);
-            return Err(error
-                .with_detail("bad-attribute", attribute.name)
-                .with_bad_element("config"));
-        }
+        let txid = conditions(tag, true)?;
         let mut edit = Edit::new(Decoder::EDIT.children(reader, root)?, Op::Merge);
         edit.txid = txid.and(self.txid);
         self.config = Some(edit);

@@ -261,6 +261,14 @@ fn special_and_malformed_txids_match_nothing() {
 }
 
 #[test]
+fn a_txid_that_would_guard_nothing_is_refused() {
+    let (_server, mut client) = start(Device::new());
+    client.refused("<commit txid:etag='1'/>", "unknown-attribute");
+    let unqualified = edit("running", "").replace("<config>", "<config etag='1'>");
+    client.refused(&unqualified, "unknown-attribute");
+}
+
+#[test]
 fn of_writers_with_one_etag_exactly_one_wins() {
     let (server, mut client) = start(Device::new());
     let guard = format!("txid:etag='{}'", client.get().etag());

@@ -44,21 +44,26 @@ impl Writer {
 
     /// Adds an attribute to the element that was just opened. `name` has to be a valid name.
     pub(crate) fn attribute(&mut self, name: &str, value: &str) {
-        self.out.extend([" ", name, "=\""]);
+        self.out.push(' ');
+        self.out.push_str(name);
+        self.out.push_str("=\"");
         self.escape(value, true);
         self.out.push('"');
     }
 
     /// Declares a prefix on the element that was just opened.
     pub(crate) fn declare(&mut self, prefix: &str, namespace: &str) {
-        self.out.extend([" xmlns:", prefix, "=\""]);
+        self.out.push_str(" xmlns:");
+        self.out.push_str(prefix);
+        self.out.push_str("=\"");
         self.escape(namespace, true);
         self.out.push('"');
     }
 
     fn escape(&mut self, text: &str, in_attribute: bool) {
+        // Without branches, so that the scan is vectorized: the two pairs are `<>` and `"&`.
         // 0xef starts the two characters above U+FFFD that XML cannot hold.
-        let special = |b: u8| b < b' ' || matches!(b, b'<' | b'>' | b'&' | b'"' | 0xef);
+        let special = |b: u8| (b < b' ') | (b | 2 == b'>') | (b | 4 == b'&') | (b == 0xef);
         if !text.bytes().fold(false, |found, b| found | special(b)) {
             return self.out.push_str(text);
         }
