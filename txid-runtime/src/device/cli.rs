@@ -4,8 +4,10 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
-use super::{Device, Setup, access, listeners, storage};
-use crate::InteriorNode;
+use tracing::level_filters::LevelFilter;
+
+use super::{Device, Setup, access, limits, listeners, log, storage};
+use crate::{Error, InteriorNode};
 
 /// One option of the command line.
 pub(super) struct Flag {
@@ -60,12 +62,33 @@ const FLAGS: &[Flag] = &[
             Ok(())
         },
     ),
+    Flag::with(
+        "log-level",
+        "LEVEL",
+        "Log off, error, warn, info, debug or trace [info]",
+        |setup, level| {
+            let level = level
+                .to_str()
+                .filter(|level| !level.is_empty())
+                .and_then(|level| level.parse().ok());
+            setup.log_level = Some(level.ok_or("it is off, error, warn, info, debug or trace")?);
+            Ok(())
+        },
+    ),
 ];
 
 fn flags() -> impl Iterator<Item = &'static Flag> {
-    [listeners::FLAGS, storage::FLAGS, FLAGS, access::FLAGS]
-        .into_iter()
-        .flatten()
+    [
+        listeners::FLAGS,
+        #[cfg(any(feature = "ssh", feature = "restconf-tls"))]
+        super::remote::FLAGS,
+        storage::FLAGS,
+        access::FLAGS,
+        limits::FLAGS,
+        FLAGS,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 pub(super) fn number<T: std::str::FromStr>(text: &OsString) -> Result<T, &'static str> {
@@ -77,26 +100,51 @@ pub(super) fn number<T: std::str::FromStr>(text: &OsString) -> Result<T, &'stati
 impl<R: InteriorNode + Default> Device<R> {
     /// Takes further settings from the command line, and serves until the device is stopped.
     ///
+    /// SIGTERM and SIGINT stop it. It logs to standard error, unless the firmware has set a
+    /// `tracing` subscriber.
+    ///
     /// The exit code is 0 after a clean stop, 1 if the device could not start, and 2 for wrong
     /// usage. `--help` lists the flags.
     pub fn run_from_args(mut self) -> ExitCode {
         if let Err(code) = self.setup.read_args() {
             return code;
         }
-        match self.start() {
-            Ok(server) => {
-                server.wait();
-                ExitCode::SUCCESS
-            }
+        log::install(self.setup.log_level.unwrap_or(LevelFilter::INFO));
+        match self.run() {
+            Ok(()) => ExitCode::SUCCESS,
             Err(error) => {
                 eprintln!("error: {}", describe(&error));
                 ExitCode::FAILURE
             }
         }
     }
+
+    fn run(self) -> Result<(), Error> {
+        #[cfg(all(unix, feature = "unix"))]
+        if let Some(path) = &self.setup.listeners.relay {
+            return crate::transport::unix::relay(path);
+        }
+        if self.setup.storage.is_offline() {
+            // Opening the store does the work, and nothing is to be served.
+            let listeners = listeners::Options::default();
+            return Setup {
+                listeners,
+                ..self.setup
+            }
+            .bind()
+            .map(drop);
+        }
+        #[cfg(unix)]
+        let signals = super::signals::Signals::catch()?;
+        let server = self.start()?;
+        #[cfg(unix)]
+        signals.wait(&server.running);
+        server.wait();
+        Ok(())
+    }
 }
 
-fn describe(error: &crate::Error) -> String {
+fn describe(error: &Error) -> String {
     match error.path() {
         Some(path) => format!("{path}: {}", error.message()),
         None => error.message().to_owned(),
@@ -152,7 +200,7 @@ fn help(name: &str) -> String {
             Action::Switch(_) => format!("--{}", flag.name),
             Action::Value(value, _) => format!("--{} {value}", flag.name),
         };
-        text += &format!("  {usage:<28}{}\n", flag.help);
+        text += &format!("  {usage:<29}{}\n", flag.help);
     }
     text
 }

@@ -3,9 +3,15 @@
 mod access;
 mod cli;
 mod handlers;
+mod limits;
 mod listeners;
+mod log;
 mod notifications;
+#[cfg(any(feature = "ssh", feature = "restconf-tls"))]
+mod remote;
 mod running;
+#[cfg(unix)]
+mod signals;
 mod storage;
 
 use std::fmt;
@@ -41,6 +47,7 @@ pub struct Device<R> {
 struct Setup {
     builder: Builder,
     listeners: listeners::Options,
+    log_level: Option<tracing::level_filters::LevelFilter>,
     access: access::Options,
     handlers: handlers::Options,
     notifications: notifications::Options,
@@ -122,7 +129,7 @@ impl<R: InteriorNode + Default> Device<R> {
 impl Setup {
     fn bind(self) -> Result<Arc<running::Running>, Error> {
         let mut builder = self.builder;
-        builder.limits.nesting = builder.limits.nesting.min(Limits::MAX_NESTING);
+        builder.limits.settle()?;
         crate::netconf::install(&mut builder);
         self.access.install(&mut builder)?;
         self.handlers.install(&mut builder)?;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{Read, Write};
 use std::marker::PhantomData;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 
 use crate::datastore::lock;
 use crate::netconf::Connection;
@@ -14,16 +14,31 @@ use crate::{Datastore, Error, InteriorNode};
 
 /// Tells those who wait for the device that it is to stop.
 #[derive(Default)]
-pub(crate) struct Ended(Mutex<bool>, Condvar);
+pub(crate) struct Ended {
+    ended: Mutex<bool>,
+    changed: Condvar,
+    /// Wakes one who waits for something else as well.
+    wake: OnceLock<Box<dyn Fn() + Send + Sync>>,
+}
 
 impl Ended {
     pub(crate) fn signal(&self) {
-        *lock(&self.0) = true;
-        self.1.notify_all();
+        *lock(&self.ended) = true;
+        self.changed.notify_all();
+        self.wake.get().inspect(|wake| wake());
+    }
+
+    /// Calls `wake` when the device is to stop, which may be at once.
+    #[cfg(unix)]
+    pub(super) fn on_signal(&self, wake: impl Fn() + Send + Sync + 'static) {
+        let wake = self.wake.get_or_init(|| Box::new(wake));
+        if *lock(&self.ended) {
+            wake();
+        }
     }
 
     fn wait(&self) {
-        let ended = self.1.wait_while(lock(&self.0), |ended| !*ended);
+        let ended = self.changed.wait_while(lock(&self.ended), |ended| !*ended);
         drop(ended.unwrap_or_else(PoisonError::into_inner));
     }
 }
@@ -59,6 +74,16 @@ impl Running {
         self.stop();
     }
 
+    /// The TCP addresses on which `transport` is served.
+    #[cfg(any(feature = "ssh", feature = "restconf-tls"))]
+    pub(super) fn addresses(&self, transport: Transport) -> Vec<std::net::SocketAddr> {
+        let listeners = lock(&self.listeners);
+        listeners
+            .iter()
+            .filter_map(|listener| listener.address(transport))
+            .collect()
+    }
+
     fn stop(&self) {
         drop(std::mem::take(&mut *lock(&self.listeners)));
         for session in self.core.sessions.all() {
@@ -79,7 +104,7 @@ impl Running {
         let _permit = self.core.admit()?;
         let link = Arc::new(Writing::new(output, || ()));
         let connection = Connection::open(self.core.clone(), user, Transport::Local, None, link);
-        stream::serve(connection, input, self.core.limits.hello_timeout, &|_| ());
+        stream::serve(connection, input, self.core.limits.hello_timeout, None);
         Ok(())
     }
 }

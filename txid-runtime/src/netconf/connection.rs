@@ -1,15 +1,17 @@
 //! One NETCONF session, from the hellos to its end.
 
+use std::io::ErrorKind;
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::framing::{Deframer, Framed};
+use super::framing::{Deframer, Framed, frame};
 use super::{BASE_1_0, BASE_1_1, name, rpc};
 use crate::codec::xml::{Reader, Writer};
 use crate::codec::{Encoder, Metadata, TXID};
 use crate::error::NETCONF;
 use crate::server::{Core, Ending, Link, Session, Transport, User};
+use crate::{Error, ErrorTag};
 
 pub(crate) struct Connection {
     core: Arc<Core>,
@@ -17,6 +19,7 @@ pub(crate) struct Connection {
     link: Arc<Framed>,
     deframer: Deframer,
     greeted: bool,
+    cut_short: bool,
     ending: Ending,
 }
 
@@ -48,8 +51,20 @@ impl Connection {
             session,
             link,
             greeted: false,
+            cut_short: false,
             ending: Ending::Dropped,
         }
+    }
+
+    /// What is sent in place of a hello to a client that gets no session.
+    pub(crate) fn refusal(error: Error) -> Vec<u8> {
+        let reply = rpc::refusal(error, false);
+        frame(&[reply.as_bytes()], false, |pieces| pieces.concat())
+    }
+
+    /// Whether the session ended in the middle of a message, which the client may still be sending.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.cut_short
     }
 
     /// Whether the client's hello has come.
@@ -68,10 +83,8 @@ impl Connection {
                     Ending::BadHello
                 }),
                 Err(error) => {
-                    if self.greeted {
-                        let reply = rpc::refusal(error, self.is_chunked());
-                        let _ = self.link.send(&[reply.as_bytes()]);
-                    }
+                    self.cut_short = true;
+                    self.refuse(error, Ending::Other);
                     Err(Ending::Other)
                 }
             };
@@ -83,8 +96,22 @@ impl Connection {
         false
     }
 
-    pub(crate) fn end(mut self, ending: Ending) {
-        self.ending = ending;
+    /// Ends a session whose client has not said hello in time.
+    pub(crate) fn time_out(self) {
+        let limit = self.core.limits.hello_timeout;
+        let message = format!("no hello came within the limit of {limit:?}");
+        self.refuse(
+            Error::protocol(ErrorTag::ResourceDenied, message),
+            Ending::Timeout,
+        );
+    }
+
+    /// Ends the session, and tells the client why.
+    fn refuse(&self, error: Error, ending: Ending) {
+        tracing::warn!(session = self.session.id, why = error.message(), "refused");
+        self.core.end_session(&self.session, ending);
+        let reply = rpc::refusal(error, self.is_chunked());
+        let _ = self.link.send(&[reply.as_bytes()]);
     }
 
     fn is_chunked(&self) -> bool {
@@ -137,6 +164,14 @@ impl Connection {
             self.core.end_session(&self.session, Ending::Closed);
         }
         let sent = self.link.send(&[reply.text.as_bytes()]);
+        if let Err(error) = &sent
+            && matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut)
+        {
+            tracing::warn!(
+                session = self.session.id,
+                "the client does not read its replies"
+            );
+        }
         if let Some(after_reply) = reply.after_reply {
             after_reply();
         }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::{Error, ErrorTag};
+
 /// The limits of a device. Past one, the client gets a refusal and others are still served.
 ///
 /// ```
@@ -15,7 +17,8 @@ pub struct Limits {
     pub message_size: usize,
     /// How deep XML elements or JSON values may nest. The default is 128, and the most is 256.
     pub nesting: usize,
-    /// The connections that are open at once, on all listeners together. The default is 256.
+    /// The connections that are open at once, on all listeners together. One that has not
+    /// authenticated does not count. The default is 256.
     pub connections: usize,
     /// The time from connecting to having authenticated and said hello. The default is 60 s.
     pub hello_timeout: Duration,
@@ -45,4 +48,29 @@ impl Default for Limits {
 impl Limits {
     /// Parsers recurse, so this is what a connection's stack is known to hold.
     pub(crate) const MAX_NESTING: usize = 256;
+
+    /// A timeout beyond this is as good as none, and clocks can still add it.
+    const FOREVER: Duration = Duration::from_secs(10 * 365 * 24 * 60 * 60);
+
+    /// Refuses limits under which nobody could be served.
+    pub(crate) fn settle(&mut self) -> Result<(), Error> {
+        self.nesting = self.nesting.min(Self::MAX_NESTING);
+        self.hello_timeout = self.hello_timeout.min(Self::FOREVER);
+        self.send_timeout = self.send_timeout.min(Self::FOREVER);
+        let zero = [
+            ("message_size", self.message_size == 0),
+            ("nesting", self.nesting == 0),
+            ("connections", self.connections == 0),
+            ("hello_timeout", self.hello_timeout.is_zero()),
+            ("send_timeout", self.send_timeout.is_zero()),
+        ];
+        zero.iter()
+            .find(|(_, zero)| *zero)
+            .map_or(Ok(()), |(name, _)| {
+                Err(Error::new(
+                    ErrorTag::InvalidValue,
+                    format!("the limit {name} cannot be zero"),
+                ))
+            })
+    }
 }

@@ -5,19 +5,25 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, TryLockError};
 use std::time::{Duration, Instant};
 
+use super::LINGER;
 use crate::datastore::lock;
 use crate::netconf::Connection;
-use crate::server::{Ending, Link};
+use crate::server::Link;
+
+/// Bounds the reads that follow.
+type SetTimeout<'a> = &'a dyn Fn(Option<Duration>);
+
+/// After this silence, a refused client is taken to have sent all that it will.
+const QUIET: Duration = Duration::from_millis(250);
 
 /// Feeds a connection until either end closes it.
 ///
-/// `set_timeout` bounds the reads that follow, if the stream can; it is how the wait for the
-/// client's hello is limited.
+/// Without `set_timeout`, a late hello is noticed only when more of it comes.
 pub(crate) fn serve(
     mut connection: Connection,
     input: &mut dyn Read,
     hello_timeout: Duration,
-    set_timeout: &dyn Fn(Option<Duration>),
+    set_timeout: Option<SetTimeout<'_>>,
 ) {
     let started = Instant::now();
     let mut buffer = vec![0; 64 << 10];
@@ -26,12 +32,11 @@ pub(crate) fn serve(
         if !connection.is_greeted() {
             let left = hello_timeout.saturating_sub(started.elapsed());
             if left.is_zero() {
-                return connection.end(Ending::Timeout);
+                return connection.time_out();
             }
-            set_timeout(Some(left));
-            timed = true;
+            timed = set_timeout.map(|set| set(Some(left))).is_some();
         } else if std::mem::take(&mut timed) {
-            set_timeout(None);
+            set_timeout.inspect(|set| set(None));
         }
         match input.read(&mut buffer) {
             Ok(length @ 1..) if connection.receive(&buffer[..length]) => {}
@@ -39,8 +44,13 @@ pub(crate) fn serve(
             Err(error)
                 if timed && matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {
             }
-            _ => return,
+            _ => break,
         }
+    }
+    if let Some(set_timeout) = set_timeout.filter(|_| connection.is_cut_short()) {
+        set_timeout(Some(QUIET));
+        let refused = Instant::now();
+        while refused.elapsed() < LINGER && matches!(input.read(&mut buffer), Ok(1..)) {}
     }
 }
 

@@ -1,7 +1,7 @@
 //! UNIX sockets, and NETCONF on them.
 
 use std::fs::{self, Permissions};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, IoSlice, Read, Write};
 use std::net::Shutdown;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::os::unix::net::{UnixListener, UnixStream};
@@ -9,12 +9,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
-use std::time::Duration;
 
 use rustix::net::{self, AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
 
 use super::stream::{self, Writing};
-use super::{Listener, failure, spawn};
+use super::{ACCEPT_PAUSE, Listener, failure, spawn};
 use crate::Error;
 use crate::netconf::Connection;
 use crate::server::{Core, Transport, User};
@@ -24,7 +23,7 @@ const BACKLOG: i32 = 128;
 /// A listening socket, whose file goes when it does.
 pub(crate) struct Socket {
     pub listener: UnixListener,
-    path: PathBuf,
+    pub path: PathBuf,
     inode: u64,
 }
 
@@ -111,16 +110,16 @@ impl Netconf {
 
 impl Listener for Netconf {
     fn serve(&mut self, core: &Arc<Core>) -> Result<(), Error> {
+        tracing::info!(protocol = "netconf", path = ?self.socket.path, "listening");
         let (socket, stopping, core) = (self.socket.clone(), self.stopping.clone(), core.clone());
         let thread = spawn("txid-unix", move || {
             for stream in socket.listener.incoming() {
                 if stopping.load(Ordering::Acquire) {
                     return;
                 }
-                if let Err(error) = stream.and_then(|stream| accept(&core, stream)) {
-                    tracing::warn!(%error, "refused a connection");
-                    // Out of descriptors, say, which asking again at once will not mend.
-                    std::thread::sleep(Duration::from_millis(5));
+                if let Err(error) = stream.and_then(|stream| accept(&core, stream, &stopping)) {
+                    tracing::warn!(%error, "cannot accept a connection");
+                    std::thread::sleep(ACCEPT_PAUSE);
                 }
             }
         });
@@ -129,23 +128,80 @@ impl Listener for Netconf {
     }
 }
 
-fn accept(core: &Arc<Core>, stream: UnixStream) -> io::Result<()> {
-    let permit = core.admit().map_err(io::Error::other)?;
+fn accept(core: &Arc<Core>, stream: UnixStream, stopping: &Arc<AtomicBool>) -> io::Result<()> {
     let user = peer(&stream)?;
+    let permit = match core.admit() {
+        Ok(permit) => permit,
+        Err(error) => {
+            tracing::warn!(user = user.name(), why = error.message(), "refused");
+            // A new socket has room for this, so it does not block.
+            let _ = (&stream).write_all(&Connection::refusal(error));
+            return Ok(());
+        }
+    };
     stream.set_write_timeout(Some(core.limits.send_timeout))?;
-    let (core, closer) = (core.clone(), stream.try_clone()?);
-    let link = Writing::new(Box::new(stream.try_clone()?), move || {
-        drop(closer.shutdown(Shutdown::Both))
+    let (core, stopping, stream) = (core.clone(), stopping.clone(), Arc::new(stream));
+    let closer = Arc::downgrade(&stream);
+    let link = Writing::new(Box::new(Shared(stream.clone())), move || {
+        closer
+            .upgrade()
+            .map(|stream| stream.shutdown(Shutdown::Both));
     });
     spawn("txid-netconf", move || {
         let _permit = permit;
         let timeout = core.limits.hello_timeout;
         let connection = Connection::open(core, user, Transport::Local, None, Arc::new(link));
-        stream::serve(connection, &mut &stream, timeout, &|left| {
-            drop(stream.set_read_timeout(left))
-        });
+        // A device that stops ends only the sessions that are open by then.
+        if !stopping.load(Ordering::Acquire) {
+            let set_timeout = |left| drop(stream.set_read_timeout(left));
+            stream::serve(connection, &mut &*stream, timeout, Some(&set_timeout));
+        }
     })
     .map(drop)
+}
+
+/// Writes to a socket that is also being read, with no second descriptor.
+struct Shared(Arc<UnixStream>);
+
+impl Write for Shared {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (&*self.0).write(bytes)
+    }
+
+    fn write_vectored(&mut self, slices: &[IoSlice<'_>]) -> io::Result<usize> {
+        (&*self.0).write_vectored(slices)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Joins standard input and output to a device's socket, until the device closes it.
+pub(crate) fn relay(path: &Path) -> Result<(), Error> {
+    fn copy(from: &mut dyn Read, to: &mut dyn Write) -> io::Result<()> {
+        let mut buffer = vec![0; 64 << 10];
+        loop {
+            match from.read(&mut buffer) {
+                Ok(0) => return Ok(()),
+                Ok(length) => to.write_all(&buffer[..length]).and_then(|()| to.flush())?,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                // The device has closed the socket with input unread.
+                Err(error) if error.kind() == ErrorKind::ConnectionReset => return Ok(()),
+                Err(error) => return Err(error),
+            }
+        }
+    }
+    let relay = || {
+        let mut replies = UnixStream::connect(path)?;
+        let mut requests = replies.try_clone()?;
+        spawn("txid-relay", move || {
+            let _ = copy(&mut io::stdin(), &mut requests);
+            let _ = requests.shutdown(Shutdown::Write);
+        })?;
+        copy(&mut replies, &mut io::stdout())
+    };
+    relay().map_err(|error| failure(format_args!("cannot relay to {}", path.display()), error))
 }
 
 impl Drop for Netconf {
