@@ -44,7 +44,7 @@ pub(crate) struct Visit<'a> {
 }
 
 impl Diff {
-    pub(super) fn new(step: Step, change: Change, children: Vec<Self>) -> Self {
+    pub(crate) fn new(step: Step, change: Change, children: Vec<Self>) -> Self {
         Self {
             step,
             change,

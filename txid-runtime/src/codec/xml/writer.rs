@@ -60,6 +60,19 @@ impl Writer {
         self.out.push('"');
     }
 
+    /// Writes the text of the element that was just opened, after its attributes.
+    pub(crate) fn characters(&mut self, text: &str) {
+        if !text.is_empty() {
+            self.enter_content();
+            self.escape(text, false);
+        }
+    }
+
+    /// Writes the content of the anydata node that was just opened, after its attributes.
+    pub(crate) fn anydata(&mut self, node: Node, content: &Anydata) {
+        self.foreign_inside(&content.0, node.module.namespace);
+    }
+
     fn escape(&mut self, text: &str, in_attribute: bool) {
         // Without branches, so that the scan is vectorized: the two pairs are `<>` and `"&`.
         // 0xef starts the two characters above U+FFFD that XML cannot hold.
@@ -139,10 +152,7 @@ impl Writer {
         for (prefix, namespace) in needs {
             self.declare(prefix, namespace);
         }
-        if !text.is_empty() {
-            self.enter_content();
-            self.escape(text, false);
-        }
+        self.characters(text);
         self.end(name.local);
     }
 
@@ -213,7 +223,7 @@ impl Encoder for Writer {
     fn any(&mut self, node: Node, content: Option<&Anydata>, metadata: Metadata) {
         self.start(node.into(), metadata);
         if let Some(content) = content {
-            self.foreign_inside(&content.0, node.module.namespace);
+            self.anydata(node, content);
         }
         self.end(node.name);
     }
