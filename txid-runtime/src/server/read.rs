@@ -9,8 +9,8 @@ use crate::Error;
 use crate::codec::{Encoder, Metadata};
 use crate::datastore::{Actor, State, Store};
 use crate::filter::{Content, Defaults, OriginFilter, Origins, Read, Selection};
-use crate::schema::{Node, Path};
-use crate::tree::{Branch, ClientTxid, Data, History, View};
+use crate::schema::{Kind, Node, Path};
+use crate::tree::{Branch, ClientTxid, Data, History, Txid, View};
 use crate::xpath::XPathFilter;
 
 /// The datastores of RFC 8342.
@@ -140,7 +140,8 @@ impl Core {
                 provider(self, &request, &mut root)?;
             }
             if query.txids {
-                keep_txids(node, &version.root, &mut root);
+                let config = View::new(node, &version.root);
+                keep_txids(config, version.root.txid(), &mut root);
             }
         }
         let selection = match &query.filter {
@@ -170,31 +171,42 @@ impl Core {
     }
 }
 
-/// Gives back the txids that nodes lost by having state data added below them.
-fn keep_txids(node: Node, config: &Branch, root: &mut Branch) {
-    if config.is_same(root) {
+/// Gives back the txids that nodes lost by having state data added below them. A container that
+/// has nothing else gets `inherited`, the txid of the closest versioned node with configuration.
+fn keep_txids(config: View<'_>, inherited: Txid, root: &mut Branch) {
+    if config.branch.is_some_and(|config| config.is_same(root)) {
         return;
     }
-    let before = View::new(node, config);
+    let node = config.node;
+    let own = config
+        .branch
+        .filter(|_| node.kind != Kind::Container || !config.is_empty());
+    let txid = own.map_or(inherited, Branch::txid);
+    let inherited = match node.versioned || node.kind == Kind::Root {
+        true => txid,
+        false => inherited,
+    };
     for child in node
         .children()
         .filter(|child| child.config && child.has_state)
     {
-        if let Some(old) = before.entries(child) {
+        if let Some(old) = config.entries(child) {
             root.with_entries(child, |entries| {
                 for key in old.differences(entries) {
                     if let (Some(Data::Branch(old)), Some(Data::Branch(new))) =
                         (old.get(&key), entries.get_mut(&key))
                     {
-                        keep_txids(child, old, new);
+                        keep_txids(View::new(child, old), inherited, new);
                     }
                 }
             });
-        } else if let Some(old) = before.get(child).and_then(|data| data.branch()) {
-            root.update(&[child.into()], |new| keep_txids(child, old, new));
+        } else if let Some(old) = config.child(&child.into())
+            && root.get(child).is_some()
+        {
+            root.update(&[child.into()], |new| keep_txids(old, inherited, new));
         }
     }
-    root.stamp(config.txid(), config.leaf_txids().to_vec());
+    root.stamp(txid, own.map_or(&[][..], Branch::leaf_txids).to_vec());
 }
 
 impl Reading {

@@ -70,7 +70,7 @@ impl Interest {
 }
 
 /// The events of a commit, and the references among them. Unless `booted`, everything is created.
-pub(super) fn of<'a>(interest: &Interest, commit: &'a Commit, booted: bool) -> (Vec<Event>, Links) {
+pub(super) fn of(interest: &Interest, commit: &Commit, booted: bool) -> (Vec<Event>, Links) {
     let mut walk = Walk {
         interest,
         events: Vec::new(),

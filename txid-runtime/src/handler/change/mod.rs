@@ -12,7 +12,6 @@ use events::{Event, Interest, What};
 use super::context::branches_to;
 use super::{Context, Subject, guarded, struct_of};
 use crate::datastore::{Commit, Participant, Prepared};
-use crate::schema::Schema;
 use crate::tree::Branch;
 use crate::{Error, InteriorNode};
 
@@ -161,7 +160,7 @@ impl Subscriptions {
 
 impl Participant for Subscriptions {
     fn prepare<'a>(&'a mut self, commit: &'a Commit) -> Result<Box<dyn Prepared + 'a>, Error> {
-        let schema: &'static Schema = commit.node.schema();
+        let schema = commit.node.schema();
         let interest = match &mut self.interest {
             Some(interest) => interest,
             none => none.insert(Interest::new(schema, &self.subjects)?),

@@ -275,17 +275,19 @@ impl<'w> Walk<'w> {
         let mut children = children.filter(|&child| child.has_state && is_firmwares(child));
         children.any(|child| {
             let fills = self.plan.fills.contains_key(&child);
+            let gives = !child.config && self.plan.gives.contains_key(&child);
             let is_own = !child.config
                 && match child.kind {
-                    Kind::List => !self.plan.gives.contains_key(&child),
+                    Kind::List => !gives,
                     Kind::Presence => !fills,
                     Kind::Container => false,
                     _ => true,
                 };
             let step = Step::from(child);
             self.at(step.clone(), |walk| {
-                let inner = walk.enter(scope, &step, None);
-                inner.is_some_and(|inner| is_own || !fills && walk.needs_own_state(child, &inner))
+                walk.enter(scope, &step, None).is_some_and(|inner| {
+                    is_own || !fills && !gives && walk.needs_own_state(child, &inner)
+                })
             })
         })
     }
