@@ -9,6 +9,8 @@ mod log;
 mod notifications;
 #[cfg(any(feature = "ssh", feature = "restconf-tls"))]
 mod remote;
+#[cfg(feature = "restconf")]
+mod restconf;
 mod running;
 #[cfg(unix)]
 mod signals;

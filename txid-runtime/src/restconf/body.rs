@@ -10,7 +10,7 @@ use crate::codec::json::{self, Json, Member};
 use crate::codec::xml::{self, Reader, Tag, read_txid};
 use crate::codec::{Attributes, Body, Builder, Item, Name, Payload};
 use crate::schema::{Key, Kind, Node, Path, Step};
-use crate::tree::{ClientTxid, Data, View};
+use crate::tree::{Data, View};
 use crate::value::excerpt;
 use crate::{Error, ErrorTag};
 
@@ -19,6 +19,8 @@ pub(super) enum Holder<'r, 'a> {
     /// Its element is open.
     Xml(&'r mut Reader<'a>),
     Json(Json<'a>),
+    /// In which the examples of RFC 8072 leave out the module, since the target tells it.
+    JsonValue(Json<'a>),
 }
 
 /// What a body is for.
@@ -79,7 +81,7 @@ impl Holder<'_, '_> {
                 let found = xml_interior(reader, &tag, node, None, purpose)?;
                 last(reader).map(|()| found)?
             }
-            Self::Json(object) => {
+            Self::Json(object) | Self::JsonValue(object) => {
                 let content = json_wrapper(object, wanted)?;
                 json_decoder(purpose, None).children(content, node)?
             }
@@ -129,6 +131,7 @@ impl Holder<'_, '_> {
         wanted: Option<&Step>,
         purpose: Purpose,
     ) -> Result<Item, Error> {
+        let is_value = matches!(self, Self::JsonValue(_));
         let implied = wanted.filter(|_| purpose != Purpose::Write);
         let (node, (attributes, body)) = match self {
             Self::Xml(reader) => {
@@ -147,12 +150,11 @@ impl Holder<'_, '_> {
                 };
                 last(reader).map(|()| (node, found))?
             }
-            Self::Json(object) => {
+            Self::Json(object) | Self::JsonValue(object) => {
                 let (name, member) = Member::only(object, "body")?;
                 let node = match (wanted, json::Decoder::child(parent, &name, true)) {
                     (Some(step), Ok(node)) if node == step.node => node,
-                    // The examples of RFC 8072 leave the module out, and the target tells it.
-                    (Some(step), _) if name == step.node.name => step.node,
+                    (Some(step), _) if is_value && name == step.node.name => step.node,
                     (Some(step), _) => return Err(other_member(&name, step.node.into())),
                     (None, found) => found?,
                 };
@@ -204,7 +206,7 @@ fn xml_interior(
     let (mut attributes, mut builder) = (Attributes::default(), Builder::new(node));
     let mut read = || {
         let mut given = tag.attributes.iter();
-        let txid: &mut ClientTxid = &mut attributes.txid;
+        let txid = &mut attributes.txid;
         if let Some(other) = given.find(|a| !read_txid(txid, &a.namespace, a.name, &a.value)) {
             let message = format!("`{}` cannot have the attribute `{}`", tag.name, other.name);
             let error = Error::protocol(ErrorTag::UnknownAttribute, message);

@@ -13,8 +13,11 @@ const CAPABILITIES: [&str; 7] = [
     "yang-patch:1.0",
 ];
 
-/// Announces what this module implements.
+/// Announces what this module implements, unless that has been done.
 pub(crate) fn install(builder: &mut Builder) {
+    if builder.modules.iter().any(|m| m.name == "ietf-restconf") {
+        return;
+    }
     builder.modules.extend([
         Implemented::new("ietf-restconf", "2017-01-26", &[]),
         Implemented::new("ietf-restconf-monitoring", "2017-01-26", &[]).yang_1(),

@@ -10,6 +10,7 @@ use crate::schema::{Kind, Node, Path};
 use crate::server::Call;
 use crate::tree::Branch;
 use crate::value::Value;
+use crate::{Error, ErrorTag};
 
 impl Request<'_> {
     pub(super) fn list_operations(&self) -> Result<Response, Refusal> {
@@ -28,13 +29,17 @@ impl Request<'_> {
 
     pub(super) fn invoke(&self, parent: &Path, operation: Node) -> Result<Response, Refusal> {
         let encoding = self.encoding()?;
-        let output = self.core.invoke(Call {
+        let call = Call {
             session: &self.session,
             actor: &self.actor,
             parent: parent.clone(),
             operation,
             input: self.input(parent, operation)?,
-        })?;
+        };
+        let output = self
+            .core
+            .invoke(call)
+            .map_err(|error| refusal(error, parent))?;
         let response = match output.parameters {
             Some(write) => response::data(StatusCode::OK, encoding, |encoder| {
                 encoder.open(operation.child_at(1).into(), Metadata::default());
@@ -61,7 +66,24 @@ impl Request<'_> {
                     _ => Ok(Branch::empty(node)),
                 });
             let above = parent.join(operation).0.into_iter().rev();
-            input.map_err(|error| above.fold(error, crate::Error::below))
+            input.map_err(|error| above.fold(error, Error::below))
         })
     }
+}
+
+/// The status of an operation on the node at `parent` that has failed.
+pub(super) fn refusal(error: Error, parent: &Path) -> Refusal {
+    let is_about_parent = error.0.path.as_ref() == Some(parent);
+    let status = match (error.tag(), error.app_tag()) {
+        (ErrorTag::DataMissing, None) if is_about_parent => StatusCode::NOT_FOUND,
+        // A constraint on the input would have an app tag, so it is the device that has failed.
+        (ErrorTag::OperationFailed, None) if !error.is_txid_mismatch() => {
+            StatusCode::INTERNAL_SERVER_ERROR
+        }
+        // RFC 8650 section 3.3.
+        (_, Some(reason)) if reason.contains("no-such-subscription") => StatusCode::NOT_FOUND,
+        (ErrorTag::TooBig, _) => StatusCode::BAD_REQUEST,
+        _ => return error.into(),
+    };
+    Refusal { status, error }
 }

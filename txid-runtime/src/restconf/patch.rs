@@ -104,7 +104,7 @@ impl Parser<'_> {
                         _ => Ok(member.string(&name)?.into()),
                     })
                 })?;
-                self.add(&leaves, value.map(Holder::Json))
+                self.add(&leaves, value.map(Holder::JsonValue))
             })
         })
     }

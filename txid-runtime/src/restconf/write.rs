@@ -146,11 +146,14 @@ impl Request<'_> {
             Method::DELETE => exists(view, steps),
             _ => is_implied(view, &steps[..needed]),
         };
-        if !is_there {
+
+        let current = self.current(view, &version.history, steps, exists(view, steps));
+        let verdict = self.evaluate(&current);
+        // Who may not read the target is answered alike whether or not it exists.
+        if !is_there && (verdict.is_ok() || self.readable(steps) == steps.len()) {
             return Err(self.missing(&steps[..needed], ErrorTag::InvalidValue));
         }
-        let current = self.current(view, &version.history, steps, exists(view, steps));
-        let Verdict::Proceed(Some(txid)) = self.evaluate(&current)? else {
+        let Verdict::Proceed(Some(txid)) = verdict? else {
             return Ok(());
         };
         // The nodes below inherit the etag. If the history knows it, it matches whatever is older.
