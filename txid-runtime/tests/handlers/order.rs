@@ -7,7 +7,7 @@ use txid_runtime::handler::Change;
 use txid_runtime::{Device, InteriorNode, Server};
 
 use crate::Log;
-use crate::model::{Port, Root, Route, Step, Unit};
+use crate::model::{NS, Port, Root, Route, Step, Unit};
 
 fn watch<T: InteriorNode>(device: Device<Root>, log: &Log) -> Device<Root> {
     let log = log.clone();
@@ -196,4 +196,15 @@ fn a_table_that_follows_random_changes_never_dangles_and_ends_up_equal() {
         let table = table.lock().unwrap();
         assert_eq!((&table.order, &table.next), (&ids, &next));
     }
+}
+
+#[test]
+fn the_boot_creates_the_configuration_in_the_same_order() {
+    let log = Log::default();
+    let factory = format!(
+        "<config><route {NS}><id>1</id><port>a</port></route><port {NS}><name>a</name></port></config>"
+    );
+    let device = watch::<Port>(watch::<Route>(Device::new(), &log), &log);
+    let _server = device.factory(factory).start().unwrap();
+    assert_eq!(log.take(), ["+port[a]", "+route[1]"]);
 }

@@ -136,3 +136,41 @@ impl Graph {
         order
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SIZE: usize = 9;
+
+    /// Whether a way leads from one vertex to another by edges that are at least as strong as `bond`.
+    fn leads(edges: &[(usize, usize, Bond)], from: usize, to: usize, bond: Bond) -> bool {
+        let mut reached = [false; SIZE];
+        reached[from] = true;
+        for edge in edges.iter().cycle().take(SIZE * edges.len()) {
+            reached[edge.1] |= reached[edge.0] && edge.2 >= bond;
+        }
+        reached[to]
+    }
+
+    #[test]
+    fn an_edge_gives_way_only_as_the_weakest_of_a_cycle() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..2000 {
+            let (mut graph, mut edges) = (Graph::new(SIZE), Vec::new());
+            for _ in 0..rng.usize(..16) {
+                let (from, to) = (rng.usize(..SIZE), rng.usize(..SIZE));
+                let bonds = [Bond::Preference, Bond::Reference, Bond::Containment];
+                let bond = bonds[rng.usize(..2 + usize::from(from > to))];
+                graph.demand(from, to, bond);
+                edges.push((from, to, bond));
+            }
+            let order = graph.sorted(0..SIZE, |vertex| vertex % 3 == 0);
+            let place = |vertex| order.iter().position(|&other| other == vertex).unwrap();
+            assert_eq!((0..SIZE).map(place).max(), Some(order.len() - 1));
+            for &(from, to, bond) in &edges {
+                assert!(place(from) <= place(to) || leads(&edges, to, from, bond));
+            }
+        }
+    }
+}

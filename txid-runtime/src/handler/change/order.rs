@@ -8,7 +8,7 @@ use super::references::{Ends, Links};
 use crate::datastore::Commit;
 use crate::handler::context::branch_of;
 use crate::schema::table::Order;
-use crate::schema::{Key, Node, Step};
+use crate::schema::{Key, Step};
 use crate::tree::{Entries, View};
 use crate::xpath::Cursor;
 
@@ -125,7 +125,7 @@ impl Demands<'_> {
 
 /// Gives each entry that takes a new place the closest one before it that by then has its own.
 fn find_neighbours(events: &mut [Event], root: View<'_>) {
-    let mut lists: BTreeMap<(&[Step], Node), Vec<(usize, &Key)>> = BTreeMap::new();
+    let mut lists: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for (place, event) in events.iter().enumerate() {
         if let (Order::User, What::Created | What::Moved) = (event.node.order, &event.what)
             && let Some((Step { key: Some(key), .. }, parent)) = event.path.0.split_last()
