@@ -30,10 +30,10 @@ const STAMPS_PER_RECORD: usize = 32;
 /// No clock issues a stamp beyond this, so counting on from a stored one cannot overflow.
 const MAX_STAMP: u64 = 1 << 58;
 
-pub(super) fn starting_with<'r>(
-    records: &'r Records,
+pub(super) fn starting_with(
+    records: &Records,
     prefix: [u8; 2],
-) -> impl Iterator<Item = (&'r [u8], &'r [u8])> {
+) -> impl Iterator<Item = (&[u8], &[u8])> {
     let range = records.range(prefix.to_vec()..vec![prefix[0], prefix[1] + 1]);
     range.map(|(key, body)| (key.as_slice(), body.as_slice()))
 }

@@ -9,11 +9,18 @@ use std::io::{self, ErrorKind};
 
 pub(crate) use folder::Folder;
 use overlay::Overlay;
-use redb::{Database, ReadableDatabase, ReadableTable, StorageBackend, TableDefinition};
+use redb::{
+    Database, ReadableDatabase, ReadableTable, ReadableTableMetadata, StorageBackend,
+    TableDefinition,
+};
 
+use super::ledger::HEAD;
 use super::{Batch, Storage};
 
-const TABLE: TableDefinition<&[u8], &[u8]> = TableDefinition::new("txid");
+/// The second has the keys from the head's on. Every commit writes one of those, which in a small
+/// table of their own costs one page, and in the large one a page for each level.
+const TABLES: [TableDefinition<&[u8], &[u8]>; 2] =
+    [TableDefinition::new("data"), TableDefinition::new("head")];
 
 /// Records are read once, at boot, so the cache need hold little more than the inner pages.
 const CACHE_BYTES: usize = 1 << 20;
@@ -54,14 +61,16 @@ impl<M: Medium> Embedded<M> {
         };
         // redb writes to a file that it opens, and one that is then refused has to stay as it is.
         let database = open(Overlay::new(file)?)?;
-        let table = database.begin_read()?.open_table(TABLE)?;
-        let mut records = table.iter()?.peekable();
-        if records.peek().is_none() {
-            return Err(redb::Error::Corrupted("it has no records".into()));
-        }
-        for record in records {
-            let (key, value) = record?;
-            visit(key.value(), value.value());
+        let transaction = database.begin_read()?;
+        for table in TABLES {
+            let table = transaction.open_table(table)?;
+            if table.is_empty()? {
+                return Err(redb::Error::Corrupted("it has no records".into()));
+            }
+            for record in table.iter()? {
+                let (key, value) = record?;
+                visit(key.value(), value.value());
+            }
         }
         Ok(())
     }
@@ -75,14 +84,16 @@ impl<M: Medium> Embedded<M> {
             },
         };
         let transaction = database.begin_write()?;
-        let mut table = transaction.open_table(TABLE)?;
+        let mut data = transaction.open_table(TABLES[0])?;
+        let mut head = transaction.open_table(TABLES[1])?;
         for (key, value) in batch.iter() {
+            let table = if key < HEAD { &mut data } else { &mut head };
             match value {
                 Some(value) => table.insert(key, value)?,
                 None => table.remove(key)?,
             };
         }
-        drop(table);
+        drop((data, head));
         transaction.commit()?;
         // Only now, so that a file without records is a damaged one and never a new one.
         if is_new {
@@ -127,10 +138,9 @@ fn into_io(error: redb::Error) -> io::Error {
 
 impl<M: Medium> Storage for Embedded<M> {
     fn load(&mut self, visit: &mut dyn FnMut(&[u8], &[u8])) -> io::Result<()> {
-        let error =
-            |error: io::Error, name| io::Error::new(error.kind(), format!("{name}: {error}"));
-        let result = self.read(visit).map_err(into_io);
-        result.map_err(|cause| error(cause, self.medium.name()))
+        self.read(visit).map_err(into_io).map_err(|error| {
+            io::Error::new(error.kind(), format!("{}: {error}", self.medium.name()))
+        })
     }
 
     fn write(&mut self, batch: &Batch) -> io::Result<()> {
