@@ -7,6 +7,7 @@ mod backup;
 #[cfg(feature = "redb")]
 mod folder;
 mod format;
+mod handlers;
 mod memory;
 mod random;
 mod restart;
