@@ -76,11 +76,13 @@ impl Engine {
             let fresh = self.session.is_none();
             let session = match &mut self.session {
                 Some(session) => session,
-                none => none.insert(Session::open(
-                    (self.connect)()?,
-                    self.replica.root,
-                    self.bounds,
-                )?),
+                none => {
+                    let session = Session::open((self.connect)()?, self.replica.root, self.bounds)?;
+                    if !session.has_txids() {
+                        self.replica.forget_etags();
+                    }
+                    none.insert(session)
+                }
             };
             let result = work(session, &mut self.replica, &mut self.subscription);
             if result.as_ref().is_err_and(Error::ends_session) {
@@ -104,10 +106,7 @@ impl Engine {
                 let subscription = match subscription {
                     Some(subscription) if !subscription.terminated => subscription,
                     _ => {
-                        if !replica.same_session
-                            && replica.etags.own.is_none()
-                            && session.has_txids()
-                        {
+                        if !replica.synced && session.has_txids() {
                             // With an etag from before it, the first patch can be applied.
                             replica.sync(session)?;
                         }
@@ -133,9 +132,9 @@ impl Engine {
     ) -> Result<(), Error> {
         let mut attempt = 0;
         loop {
-            // Once an edit is sent it cannot be repeated, so a closed session has to be found first.
-            self.in_session(|session, replica, _| match replica.same_session {
-                true => session.check_open(),
+            // An edit cannot be sent twice, so a round trip first shows that the session is alive.
+            self.in_session(|session, replica, _| match replica.synced {
+                true => replica.is_current(session).map(drop),
                 false => replica.sync(session),
             })?;
             let error = match self.attempt(change) {

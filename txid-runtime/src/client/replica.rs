@@ -16,6 +16,8 @@ pub(super) struct Replica {
     pub etags: Etags,
     /// The device has been seen to match a node only by that node's own etag.
     lacks_history: bool,
+    /// The device has been read at least once.
+    pub synced: bool,
     /// The etags were read in the present session.
     pub same_session: bool,
 }
@@ -37,7 +39,8 @@ pub(super) fn reconcile(check: bool) -> Reconcile {
     Reconcile {
         txid: Txid::PENDING,
         check,
-        settled: true,
+        // Only the device evaluates `when`, even for structs that were copied from a datastore.
+        settled: false,
     }
 }
 
@@ -48,6 +51,7 @@ impl Replica {
             tree: Branch::empty(root),
             etags: Etags::default(),
             lacks_history: false,
+            synced: false,
             same_session: false,
         }
     }
@@ -65,7 +69,7 @@ impl Replica {
     }
 
     pub(super) fn sync(&mut self, session: &mut Session) -> Result<(), Error> {
-        if !(session.has_txids() && self.etags.own.is_some() && self.read_changes(session)?) {
+        if !(self.etags.own.is_some() && self.read_changes(session)?) {
             let reply = self.read(session, Ask::Everything)?;
             let (Some(Data::Branch(tree)), false) = (reply.data, reply.etags.has_pruned()) else {
                 return Err(Error::Protocol("it pruned a full read".into()));
@@ -76,14 +80,19 @@ impl Replica {
                 self.forget_etags();
             }
         }
-        self.same_session = true;
+        (self.synced, self.same_session) = (true, true);
         Ok(())
+    }
+
+    /// Whether the device says that the root has not changed. No data is read.
+    pub(super) fn is_current(&self, session: &mut Session) -> Result<bool, Error> {
+        Ok(self.read(session, Ask::Root)?.data.is_none())
     }
 
     /// False if the device pruned something that the mirror does not have.
     fn read_changes(&mut self, session: &mut Session) -> Result<bool, Error> {
         let ask = match self.lacks_history {
-            true if self.read(session, Ask::Root)?.data.is_none() => return Ok(true),
+            true if self.is_current(session)? => return Ok(true),
             true => Ask::NodeByNode,
             false => Ask::SinceRoot,
         };

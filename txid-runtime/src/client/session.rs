@@ -18,6 +18,13 @@ use crate::{ErrorTag, Limits};
 /// The most notifications that are kept while a reply is awaited.
 const BACKLOG: usize = 1024;
 
+/// The netconfd of yuma123 loses a chunked rpc that it reads together with the hello. Its modules
+/// give it away, and it gets this long to read the hello alone.
+const YUMA: (&str, Duration) = (
+    "http://netconfcentral.org/ns/yuma",
+    Duration::from_millis(250),
+);
+
 #[derive(Clone, Copy)]
 pub(super) struct Bounds {
     pub timeout: Duration,
@@ -82,6 +89,9 @@ impl Session {
                 ));
             }
         }
+        if session.capabilities.iter().any(|c| c.starts_with(YUMA.0)) {
+            std::thread::sleep(YUMA.1);
+        }
         Ok(session)
     }
 
@@ -125,24 +135,9 @@ impl Session {
 
     /// The next notification, or `None` if there is none by the deadline.
     pub(super) fn notification(&mut self, deadline: Deadline) -> Result<Option<String>, Error> {
-        match self.notifications.pop_front() {
-            Some(message) => Ok(Some(message)),
-            None => self.unsolicited(deadline),
+        if let Some(message) = self.notifications.pop_front() {
+            return Ok(Some(message));
         }
-    }
-
-    /// Fails if the device is known to have closed the session. It does not wait.
-    pub(super) fn check_open(&mut self) -> Result<(), Error> {
-        for _ in 0..BACKLOG {
-            match self.unsolicited(Deadline::after(Duration::ZERO))? {
-                Some(message) => self.keep(message),
-                None => break,
-            }
-        }
-        Ok(())
-    }
-
-    fn unsolicited(&mut self, deadline: Deadline) -> Result<Option<String>, Error> {
         match self.receive(deadline)? {
             Some(message) if !is_notification(&message) => Err(Error::Protocol(format!(
                 "it sent {} unasked",
