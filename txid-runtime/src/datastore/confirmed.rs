@@ -20,10 +20,25 @@ pub(crate) struct Confirm {
     pub persist_id: Option<String>,
 }
 
+/// A step in the life of a confirmed commit (RFC 6470).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Confirmation {
+    Start(Duration),
+    Extend(Duration),
+    Complete,
+    Cancel,
+    Timeout,
+}
+
 impl Transaction<'_> {
     /// Starts, extends or confirms a confirmed commit, before running is written.
     pub(super) fn confirm(&mut self, stores: &Arc<Stores>, confirm: Confirm) -> Result<(), Error> {
         let pending = self.take_confirmed(confirm.persist_id.as_deref())?;
+        self.confirmation = match (&pending, confirm.timeout) {
+            (None, timeout) => timeout.map(Confirmation::Start),
+            (Some(_), Some(timeout)) => Some(Confirmation::Extend(timeout)),
+            (Some(_), None) => Some(Confirmation::Complete),
+        };
         let Some(timeout) = confirm.timeout else {
             return Ok(());
         };
@@ -121,6 +136,7 @@ impl Stores {
             let pending = transaction.take_confirmed(persist_id)?.ok_or_else(|| {
                 Error::protocol(ErrorTag::OperationFailed, "no confirmed commit is pending")
             })?;
+            transaction.confirmation = Some(Confirmation::Cancel);
             transaction.roll_back(pending)
         })
     }
@@ -130,6 +146,10 @@ impl Stores {
         let expired = self.transact(&Actor::firmware(), |transaction| {
             let now = Instant::now();
             if let Some(pending) = transaction.state.confirmed.take_if(|c| c.deadline <= now) {
+                transaction.confirmation = Some(match (pending.session, &pending.persist) {
+                    (0, None) => Confirmation::Cancel,
+                    _ => Confirmation::Timeout,
+                });
                 transaction.roll_back(pending)?;
             }
             Ok(transaction

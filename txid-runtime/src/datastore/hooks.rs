@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{State, Store};
+use super::{Confirmation, State, Store};
 use crate::Error;
 use crate::edit::Edit;
 use crate::filter::{Visibility, Visible};
@@ -101,9 +101,13 @@ pub(crate) trait Persist: Send {
 /// commits. It runs while the next transaction waits, so it sees them in order and must not block.
 pub(crate) type Observer = Box<dyn Fn(&Arc<State>, &Arc<State>, &[Commit]) + Send>;
 
+/// Hears of each step of a confirmed commit, after the observers of its transaction.
+pub(crate) type ConfirmObserver = Box<dyn Fn(Confirmation, &Actor) + Send>;
+
 #[derive(Default)]
 pub(crate) struct Hooks {
     pub participants: Vec<Box<dyn Participant>>,
     pub persist: Option<Box<dyn Persist>>,
     pub observers: Vec<Observer>,
+    pub on_confirm: Vec<ConfirmObserver>,
 }

@@ -18,7 +18,7 @@ mod write;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use boot::Options;
-pub(crate) use confirmed::Confirm;
+pub(crate) use confirmed::{Confirm, Confirmation};
 pub(crate) use hooks::{Access, Actor, Commit, Hooks, Participant, Persist, Prepared};
 pub(crate) use state::{Confirmed, Lock, State, Store, Version};
 pub use typed::{Datastore, Snapshot};

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 
 use super::clock::Clock;
-use super::{Actor, Commit, Hooks, State, Store, Stores, Version, lock};
+use super::{Actor, Commit, Confirmation, Hooks, State, Store, Stores, Version, lock};
 use crate::edit::Written;
 use crate::tree::{Branch, Diff, Reconcile, View};
 use crate::{Error, ErrorTag};
@@ -37,6 +37,7 @@ pub(super) struct Transaction<'t> {
     /// The state that will be published.
     pub state: State,
     pub writer: &'t mut Writer,
+    pub confirmation: Option<Confirmation>,
     commits: Vec<Commit>,
 }
 
@@ -104,6 +105,7 @@ impl Stores {
             actor: actor.clone(),
             state: State::clone(&before),
             writer: &mut writer,
+            confirmation: None,
             commits: Vec::new(),
         };
         change(&mut transaction)
@@ -258,6 +260,11 @@ impl Transaction<'_> {
         }
         for observer in &hooks.observers {
             observer(before, &after, &self.commits);
+        }
+        if let Some(confirmation) = self.confirmation {
+            for observer in &hooks.on_confirm {
+                observer(confirmation, &self.actor);
+            }
         }
         if after.confirmed.is_none() {
             self.writer.timer = None;

@@ -8,5 +8,7 @@ mod selection;
 mod subtree;
 
 pub(crate) use options::{Content, Defaults, OriginFilter, Origins, Read, Visibility, Visible};
+#[cfg(feature = "push")]
+pub(crate) use read::Position;
 pub(crate) use retain::retain_visible;
 pub(crate) use selection::Selection;

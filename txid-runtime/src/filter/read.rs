@@ -1,6 +1,12 @@
 //! The one walk that answers every read: selection, access, defaults, origin and pruning.
 
+#[cfg(feature = "push")]
+mod position;
+
 use std::ops::ControlFlow;
+
+#[cfg(feature = "push")]
+pub(crate) use position::Position;
 
 use super::selection::{ContentMatch, Instances};
 use super::{Content, Defaults, Read, Selection, Visible, plain};
@@ -45,26 +51,9 @@ impl Read<'_> {
         selection: &Selection,
         encoder: &mut dyn Encoder,
     ) -> bool {
-        let mut walk = Walk {
-            read: self,
-            encoder,
-            path: Path::default(),
-            waiting: Vec::new(),
-            written: 0,
-            probing: false,
-        };
+        let mut walk = Walk::new(self, encoder);
         let mut view = root;
-        let mut scope = Scope {
-            whole: false,
-            levels: u32::MAX,
-            client: selection.txid,
-            txid: root.closest_txid(&parent.0).0,
-            content: self.content,
-            defaults: true,
-            restricted: self.visibility.is_some(),
-            intended: self.origins.map(|origins| origins.intended),
-            origin: None,
-        };
+        let mut scope = Scope::top(self, root.closest_txid(&parent.0).0, selection.txid);
         for step in &parent.0 {
             walk.path.0.push(step.clone());
             let (Some(child), true) = (view.child(step), walk.is_visible(&mut scope)) else {
@@ -105,6 +94,31 @@ struct Scope<'a> {
     origin: Option<Origin>,
 }
 
+impl<'a> Scope<'a> {
+    fn top(read: &Read<'a>, txid: Txid, client: ClientTxid) -> Self {
+        Self {
+            whole: false,
+            levels: u32::MAX,
+            client,
+            txid,
+            content: read.content,
+            defaults: true,
+            restricted: read.visibility.is_some(),
+            intended: read.origins.map(|origins| origins.intended),
+            origin: None,
+        }
+    }
+
+    /// Whether a child can have any of the content that is asked for.
+    fn wants(&self, child: Node) -> bool {
+        match self.content {
+            Content::All => true,
+            Content::Config => child.config,
+            Content::State => !child.config || child.table.is_some() && child.has_state,
+        }
+    }
+}
+
 /// One node of the data tree.
 struct Instance<'a, 'k> {
     node: Node,
@@ -128,7 +142,18 @@ struct Walk<'a, 'r> {
 
 type Flow = ControlFlow<()>;
 
-impl<'a> Walk<'a, '_> {
+impl<'a, 'r> Walk<'a, 'r> {
+    fn new(read: &'r Read<'a>, encoder: &'r mut dyn Encoder) -> Self {
+        Self {
+            read,
+            encoder,
+            path: Path::default(),
+            waiting: Vec::new(),
+            written: 0,
+            probing: false,
+        }
+    }
+
     fn children(
         &mut self,
         view: View<'a>,
@@ -140,12 +165,7 @@ impl<'a> Walk<'a, '_> {
         for node in view.node.children().skip(skip) {
             groups.clear();
             groups.extend(selections.iter().filter_map(|s| s.children.get(&node)));
-            let unwanted = match scope.content {
-                Content::All => false,
-                Content::Config => !node.config,
-                Content::State => node.config && (node.table.is_none() || !node.has_state),
-            };
-            if unwanted || groups.is_empty() && !(scope.whole && scope.levels > 0) {
+            if !scope.wants(node) || groups.is_empty() && !(scope.whole && scope.levels > 0) {
                 continue;
             }
             let mut visit = |key, data, is_default| {
@@ -325,6 +345,12 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn meets(&mut self, view: View<'_>, scope: &Scope<'_>, selection: &Selection) -> bool {
+        #[cfg(feature = "push")]
+        if let Some(test) = &selection.test
+            && !self.passes(test, view, scope)
+        {
+            return false;
+        }
         selection
             .matches
             .iter()

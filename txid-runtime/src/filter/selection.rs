@@ -14,6 +14,9 @@ pub(crate) struct Selection {
     pub txid: ClientTxid,
     /// The selection applies only to an instance that meets all of these.
     pub matches: Vec<ContentMatch>,
+    /// And only to a list entry that passes this.
+    #[cfg(feature = "push")]
+    pub test: Option<crate::xpath::EntryTest>,
     pub children: BTreeMap<Node, Instances>,
 }
 

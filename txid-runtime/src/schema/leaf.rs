@@ -242,7 +242,11 @@ impl LeafType {
                 Value::Text(path.to_string().into())
             }
             Type::XPath => {
-                let mut name = |prefix: &str| lexical.module(Some(prefix)).map(|m| m.name);
+                let mut name = |prefix: &str| {
+                    // A module's name needs no declaration (RFC 8639, `stream-xpath-filter`).
+                    let module = lexical.module(Some(prefix));
+                    module.or_else(|| schema.module(prefix)).map(|m| m.name)
+                };
                 Value::Text(rename_prefixes(text.trim(), &mut name)?.into())
             }
             base => base.read(text, &|prefix| lexical.module(prefix).map(|m| m.name))?,

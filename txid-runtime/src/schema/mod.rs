@@ -6,6 +6,8 @@ mod key;
 mod leaf;
 mod node;
 mod path;
+#[cfg(any(feature = "client", feature = "push", feature = "restconf"))]
+mod resource;
 #[doc(hidden)]
 pub mod table;
 

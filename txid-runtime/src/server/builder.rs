@@ -88,6 +88,8 @@ pub(crate) struct Builder {
     pub parts: Vec<&'static Table>,
     pub datastore: datastore::Options,
     pub limits: Limits,
+    #[cfg(feature = "push")]
+    pub push: Arc<crate::push::Publisher>,
     /// For NETCONF's hello, besides those of the base protocol.
     pub capabilities: Vec<String>,
     /// The standard modules that the server implements, for the YANG library.
@@ -144,6 +146,8 @@ impl Builder {
         let core = Arc::new(Core {
             #[cfg(feature = "restconf")]
             dates: crate::restconf::Dates::new(),
+            #[cfg(feature = "push")]
+            push: self.push,
             stores: Stores::boot(schema, self.datastore)?,
             limits: self.limits,
             sessions: Sessions::new(),

@@ -30,6 +30,8 @@ use crate::{Error, ErrorTag};
 pub(crate) struct Core {
     #[cfg(feature = "restconf")]
     pub dates: crate::restconf::Dates,
+    #[cfg(feature = "push")]
+    pub push: Arc<crate::push::Publisher>,
     pub stores: Arc<Stores>,
     pub limits: Limits,
     pub sessions: Sessions,

@@ -230,6 +230,12 @@ impl Reading {
         }
     }
 
+    /// The top of the data, for a walk that gives txids in the mechanisms of `txids`.
+    #[cfg(feature = "push")]
+    pub(crate) fn position(&self, txids: ClientTxid) -> crate::filter::Position<'_> {
+        crate::filter::Position::new(self.options(), self.view(), &self.selection, txids)
+    }
+
     /// The attributes of the element that holds the data.
     pub(crate) fn metadata(&self) -> Metadata {
         self.options().root_metadata(self.view(), &self.selection)

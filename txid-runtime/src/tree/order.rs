@@ -51,7 +51,7 @@ impl Entries {
 
     /// The entries of both lists that have to move to turn the order of `self` into that of `new`.
     /// None do if and only if the orders agree. `differences` is `self.differences(new)`.
-    pub(super) fn moved(&self, new: &Self, differences: &[Key]) -> Vec<Key> {
+    pub(crate) fn moved(&self, new: &Self, differences: &[Key]) -> Vec<Key> {
         let old_anchors = self.anchors(differences);
         let new_anchors = new.anchors(differences);
         let (mut moved, mut candidates) = (Vec::new(), Vec::new());

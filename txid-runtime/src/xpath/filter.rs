@@ -1,5 +1,8 @@
 //! The expressions that clients send: `xpath` filters and stream filters.
 
+#[cfg(feature = "push")]
+pub(super) mod local;
+
 use super::object::Object;
 use super::{Cursor, Evaluator, Expression};
 use crate::schema::{Lexical, Node, Path, Schema};

@@ -14,6 +14,8 @@ pub(crate) mod tests;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use evaluate::{Conditions, Evaluator, MAX_CONDITION_DEPTH};
+#[cfg(feature = "push")]
+pub(crate) use filter::local::EntryTest;
 pub(crate) use filter::{XPathFilter, spine_of};
 pub(crate) use lookup::ValueIndex;
 pub(crate) use term::{Expression, Route, Shared, Start, Step, Term, Test, Wanted};

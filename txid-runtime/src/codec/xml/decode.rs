@@ -53,6 +53,12 @@ pub(crate) fn read_txid(txid: &mut ClientTxid, namespace: &str, name: &str, valu
     true
 }
 
+/// The `filter` of `create-subscription`, whose attributes are part of its value.
+fn is_event_filter(node: Node) -> bool {
+    node.kind == Kind::Anydata
+        && node.module.namespace == "urn:ietf:params:xml:ns:netconf:notification:1.0"
+}
+
 impl Tag<'_> {
     pub(crate) fn txid(&self) -> ClientTxid {
         let mut txid = ClientTxid::default();
@@ -68,7 +74,10 @@ impl Tag<'_> {
     }
 
     pub(crate) fn is(&self, node: Node) -> bool {
-        node.name == self.name && node.module.namespace == self.namespace
+        // Clients put the filter of RFC 5277 in the namespace of NETCONF's own.
+        node.name == self.name
+            && (node.module.namespace == self.namespace
+                || is_event_filter(node) && self.namespace == NETCONF)
     }
 
     /// The error for an element that `parent` cannot have (RFC 7950 section 8.3.1).
@@ -230,10 +239,10 @@ impl Decoder {
 
     /// Reads the instance of `node` that `tag` starts. Within something that is being removed, a
     /// leaf needs no value. An error's path starts at `node`.
-    pub(crate) fn node(
+    pub(crate) fn node<'a>(
         self,
-        reader: &mut Reader<'_>,
-        tag: Tag<'_>,
+        reader: &mut Reader<'a>,
+        tag: Tag<'a>,
         node: Node,
         within_removal: bool,
     ) -> Result<(Attributes, Body), Error> {
@@ -244,7 +253,8 @@ impl Decoder {
                 Error::new(ErrorTag::UnknownElement, message).with_bad_element(node.name),
             ));
         }
-        let (mut attributes, to_default) = match tag.attributes.is_empty() {
+        let (mut attributes, to_default) = match tag.attributes.is_empty() || is_event_filter(node)
+        {
             true => Default::default(),
             false => self.attributes(reader, &tag, node).map_err(here)?,
         };
@@ -275,7 +285,10 @@ impl Decoder {
                 let content = Tag {
                     namespace: "".into(),
                     name: "content",
-                    attributes: Vec::new(),
+                    attributes: match is_event_filter(node) {
+                        true => tag.attributes,
+                        false => Vec::new(),
+                    },
                 };
                 let element = reader.element(content).map_err(here)?;
                 Body::Data(Data::Any(Anydata(Arc::new(element))))
