@@ -33,6 +33,8 @@ pub(crate) struct Attributes {
     pub op: Option<Op>,
     pub txid: ClientTxid,
     pub place: Option<Place>,
+    /// The value is tagged as the default, so writing it unsets the node.
+    pub to_default: bool,
 }
 
 /// The children of a root, container or list entry.
@@ -88,9 +90,9 @@ impl Payload {
 
 impl Item {
     /// Whether the item can bring its node into being.
-    fn writes(&self) -> bool {
+    pub(crate) fn writes(&self) -> bool {
         match &self.body {
-            _ if self.attributes.op.is_some_and(Op::removes) => false,
+            _ if self.attributes.to_default || self.attributes.op.is_some_and(Op::removes) => false,
             Body::Children(payload) if self.step.node.kind == Kind::Container => {
                 !View::new(self.step.node, &payload.data).is_empty()
                     || payload.items.iter().any(Self::writes)

@@ -74,6 +74,10 @@ impl Transaction<'_> {
         store: Store,
         edits: impl FnOnce(&mut Editor<'_, '_>) -> Result<(), Error>,
     ) -> Result<Vec<Error>, Error> {
+        // Even an edit that changes nothing: what it wrote must not follow running from here on.
+        if store == Store::Candidate {
+            self.candidate();
+        }
         let original = self.state.root(store)?.clone();
         let mut editor = Editor {
             transaction: self,
@@ -187,17 +191,30 @@ impl Stores {
                 }
                 (Source::Store(source), _) => {
                     let root = transaction.state.root(source)?.clone();
-                    transaction.write(target, transaction.readable(root).into())
+                    transaction.write(target, transaction.readable(root).into())?;
+                    match (source, &mut transaction.state.candidate) {
+                        // It has all of running's changes now, so a commit would undo none.
+                        (Store::Running, Some(candidate)) => {
+                            candidate.base = transaction.state.running.root.clone();
+                        }
+                        (Store::Startup, None) if target == Store::Candidate => {
+                            transaction.candidate();
+                        }
+                        _ => {}
+                    }
+                    Ok(())
                 }
             }
         })
     }
 
-    /// Empties startup, the only datastore that can be deleted.
+    /// Empties startup, the only datastore that can be deleted. The right to run the operation is
+    /// all that it takes (RFC 8341 section 3.2.7).
     pub(crate) fn delete_startup(&self, actor: &Actor) -> Result<(), Error> {
         self.transact(actor, |transaction| {
             transaction.check_lock(Store::Startup)?;
-            transaction.write_checked(Store::Startup, Branch::empty(self.root()).into(), false)
+            let empty = Branch::empty(self.root()).into();
+            transaction.privileged(|t| t.write_checked(Store::Startup, empty, false))
         })
     }
 }

@@ -81,14 +81,30 @@ impl Walk<'_> {
         payload: Payload,
         op: Op,
     ) -> Result<(), Error> {
-        let Payload { mut data, items } = payload;
+        let Payload {
+            mut data,
+            mut items,
+        } = payload;
+        // A new case removes the old one, so the edit's own deletions in that have to come first.
+        if items.iter().any(|item| !item.step.node.cases.is_empty()) {
+            let writing = items.iter().filter(|item| item.writes());
+            let mut written: BTreeSet<_> = writing.map(|item| item.step.node).collect();
+            written.extend(node.children().filter(|&child| data.get(child).is_some()));
+            let displaced = |item: &mut Item| written.iter().any(|n| n.excludes(item.step.node));
+            for item in items.extract_if(.., displaced) {
+                self.item(node, target, item, op)?;
+            }
+        }
         for child in node.children().skip(node.key_count) {
             let Some(new) = data.take(child) else {
                 continue;
             };
             match new {
-                // Nothing to merge with, and a diff will show all of it.
+                // Nothing to merge with.
                 new if op != Op::None && target.get(child).is_none() => {
+                    if child.conditional {
+                        self.applied.written.nodes.insert(self.path.join(child));
+                    }
                     target.set(child, Some(new))
                 }
                 Data::Entries(entries) => self.plain_entries(node, target, child, entries, op)?,
@@ -161,14 +177,23 @@ impl Walk<'_> {
         match op {
             _ if child.is_key() => return Ok(()),
             Op::Create if exists => return Err(self.error(ErrorTag::DataExists, "exists already")),
+            // RFC 6243 section 4.5.2.
+            Op::None | Op::Delete | Op::Remove if attributes.to_default => {
+                let what = "is tagged as the default, which needs create, merge or replace";
+                return Err(self.error(ErrorTag::InvalidValue, what));
+            }
             Op::Delete if !exists => {
                 return Err(self.error(ErrorTag::DataMissing, "does not exist"));
             }
             Op::None if !exists && !implied => {
                 return Err(self.error(ErrorTag::DataMissing, "does not exist"));
             }
-            Op::Delete | Op::Remove => {
+            _ if op.removes() || attributes.to_default => {
                 parent.remove(&step);
+                // A later mention may put the same data back.
+                if exists && child.table.is_some() {
+                    self.note_subtree();
+                }
                 return Ok(());
             }
             _ => {}
@@ -191,7 +216,7 @@ impl Walk<'_> {
                 .with_bad_element(child.name);
             return Err(error.with_app_tag("missing-instance"));
         }
-        if op != Op::None && child.kind != Kind::Container && exists && child.conditional {
+        if op != Op::None && child.kind != Kind::Container && child.conditional {
             self.applied.written.nodes.insert(self.path.clone());
         }
         match body {
@@ -230,6 +255,9 @@ impl Walk<'_> {
             items
                 .into_iter()
                 .try_for_each(|item| self.item(node, &mut data, item, op))?;
+            if node.conditional && !View::new(node, &data).is_empty() {
+                self.applied.written.nodes.insert(self.path.clone());
+            }
             put_interior(parent, step, data);
             return Ok(());
         }

@@ -26,15 +26,17 @@ impl Selection {
                 };
                 let mut step = Step::from(node);
                 if is_match {
-                    let Ok(value) = node.parse(child.text(), &ElementScope(child, node)) else {
-                        continue;
-                    };
-                    alternatives.push((node, Key::of([&value])));
-                    if node.kind == Kind::LeafList && node.order != Order::Sequence {
-                        step.key = Some(Key::of([&value]));
-                    }
                     selection.whole = true;
-                } else if child.children().next().is_none() || node.kind == Kind::Anydata {
+                    for value in matched_values(node, child) {
+                        if node.kind == Kind::LeafList && node.order != Order::Sequence {
+                            step.key = Some(value.clone());
+                        }
+                        self.siblings(&step).push(selection.clone());
+                        alternatives.push((node, value));
+                    }
+                    continue;
+                }
+                if child.children().next().is_none() || node.kind == Kind::Anydata {
                     selection.whole = true;
                 } else {
                     selection.add_children(node, child);
@@ -75,6 +77,19 @@ impl Selection {
         }
         (!texts.is_empty()).then(|| Key::of_texts(texts.iter().map(|text| &**text)))
     }
+}
+
+/// The values that a content match node matches. White space around its text is ignored (RFC 6241
+/// section 6.2.5), but a string that has the very same is found too.
+fn matched_values(node: Node, element: &Element) -> Vec<Key> {
+    let text = element.text();
+    let mut values: Vec<_> = [text, text.trim_matches([' ', '\t', '\r', '\n'])]
+        .into_iter()
+        .filter_map(|text| node.parse(text, &ElementScope(element, node)).ok())
+        .map(|value| Key::of([&value]))
+        .collect();
+    values.dedup();
+    values
 }
 
 /// The children that an element names. With no namespace it names those of every module, and so it

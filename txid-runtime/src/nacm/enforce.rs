@@ -8,8 +8,8 @@ use crate::datastore::Access;
 use crate::edit::Edit;
 use crate::error::Info;
 use crate::filter::{Visibility, Visible};
-use crate::schema::{DefaultDeny, Kind, Node, Path};
-use crate::tree::{Change, Diff, View};
+use crate::schema::{DefaultDeny, Kind, Node, Path, Step};
+use crate::tree::{Change, Diff, Place, View};
 use crate::{Error, ErrorTag};
 
 impl Visibility for Rights {
@@ -127,11 +127,18 @@ impl Rights {
                     _ => None,
                 };
                 let probes = item.attributes.op.is_some()
+                    || item.attributes.to_default
                     || item.attributes.place.is_some()
                     || item.attributes.txid.is_given();
                 (item.step.clone(), probes, None, inner)
             });
-        for (step, probes, owned, inner) in plain.chain(items) {
+        let anchors = payload.items.iter().filter_map(|item| {
+            let Some(Place::Before(key) | Place::After(key)) = &item.attributes.place else {
+                return None;
+            };
+            Some((Step::entry(item.step.node, key.clone()), true, None, None))
+        });
+        for (step, probes, owned, inner) in plain.chain(items).chain(anchors) {
             let child = step.node;
             path.0.push(step);
             let visible = if hidden { Visible::No } else { self.at(path) };

@@ -218,3 +218,36 @@ fn a_rule_whose_path_could_match_nothing_by_its_form_is_refused() {
         );
     }
 }
+
+#[test]
+fn inserting_next_to_a_hidden_entry_does_not_tell_whether_it_exists() {
+    let (_server, _admin, mut ann) = with_rules(&[
+        ("permit", "*", "/b:firewall/b:rule[b:name='mine']"),
+        ("deny", "*", "/b:firewall/b:rule"),
+    ]);
+    let mut answer = |anchor: &str| {
+        let place = format!(r#"yang:insert="after" yang:key="[b:name='{anchor}']""#);
+        let rule = top(
+            "firewall",
+            &format!("<rule {place}><name>mine</name></rule>"),
+        );
+        ann.refused(&edit("running", &rule), "access-denied")
+    };
+    assert_eq!(answer("r1"), answer("r9"));
+}
+
+#[test]
+fn deleting_startup_needs_only_the_right_to_the_operation() {
+    let (server, mut admin) = start(Device::new().startup(true));
+    let mut ann = connect_as(&server, User::new("ann"));
+    ann.rpc("<copy-config><target><startup/></target><source><running/></source></copy-config>");
+    let delete = "<delete-config><target><startup/></target></delete-config>";
+    ann.refused(delete, "access-denied");
+    admin.edit(&rules(&[(
+        "permit",
+        "exec",
+        "<rpc-name>delete-config</rpc-name>",
+    )]));
+    ann.rpc(delete);
+    assert_eq!(admin.rpc(&get("startup", "", None)).outline(), "");
+}

@@ -177,3 +177,26 @@ fn a_persistent_commit_goes_by_its_token() {
     );
     assert_eq!(running_mtu(&mut other), "70");
 }
+
+#[test]
+fn the_candidate_keeps_a_value_that_was_equal_when_it_was_written() {
+    let (_server, mut client) = start(Device::new());
+    client.rpc(&edit("candidate", &mtu(900)));
+    client.edit(&mtu(70));
+    client.rpc("<commit/>");
+    assert_eq!(running_mtu(&mut client), "900");
+}
+
+#[test]
+fn copying_running_brings_the_candidate_up_to_date() {
+    let (_server, mut client) = start(Device::new());
+    client.rpc(&edit("candidate", &link("c", "", "")));
+    let known = client.edit(&mtu(70));
+    client
+        .rpc("<copy-config><target><candidate/></target><source><running/></source></copy-config>");
+    client.rpc(&lock("candidate"));
+    let guarded = link("a", &format!("txid:etag='{known}'"), "<mtu>80</mtu>");
+    client.rpc(&edit("candidate", &guarded));
+    client.rpc("<commit/>");
+    assert_eq!(running_mtu(&mut client), "80");
+}

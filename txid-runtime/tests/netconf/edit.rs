@@ -109,6 +109,22 @@ fn one_edit_can_delete_a_case_and_fill_another() {
     assert!(links(&mut client).contains("address=x route=10.0.0.0/8"));
     client.edit(&link("a", "", "<leased/><address nc:operation='remove'/>"));
     assert!(links(&mut client).contains("link(name=a mtu=900 leased)"));
+    let (leased, address) = (
+        "<leased nc:operation='delete'/>",
+        "<address nc:operation='delete'/>",
+    );
+    client.edit(&link("a", "", &format!("{leased}<address>y</address>")));
+    let created = link(
+        "a",
+        "",
+        &format!("<unnumbered nc:operation='create'/>{address}"),
+    );
+    client.edit(&created);
+    assert!(links(&mut client).contains("link(name=a mtu=900 unnumbered)"));
+    client.refused(
+        &edit("running", &link("a", "", &format!("<leased/>{address}"))),
+        "data-missing",
+    );
 }
 
 #[test]
@@ -188,6 +204,14 @@ fn an_equal_value_under_a_when_that_turns_false_is_refused() {
         &edit("running", &(off.clone() + &replaced)),
         "unknown-element",
     );
+    for deleted in [
+        link("a", "nc:operation='delete'", ""),
+        link("a", "", "<trace-level nc:operation='delete'/>"),
+        top("links nc:operation='delete'", ""),
+    ] {
+        let put_back = format!("{off}{deleted}{level}");
+        client.refused(&edit("running", &put_back), "unknown-element");
+    }
     client.edit(&(off + &link("a", "", "<mtu>900</mtu>")));
     assert!(!client.get().has("links/link=a/trace-level"));
 }
@@ -205,6 +229,10 @@ fn a_value_tagged_as_the_default_unsets_the_leaf() {
         )
     };
     client.refused(&edit("running", &tagged(70)), "invalid-value");
+    let none = "<default-operation>none</default-operation>";
+    client.refused(&with(none, &tagged(1500)), "invalid-value");
+    let created = tagged(1500).replace("<mtu", "<mtu nc:operation='create'");
+    client.refused(&edit("running", &created), "data-exists");
     client.edit(&tagged(1500));
     assert!(!client.get().has("links/link=a/mtu"));
 }
@@ -290,4 +318,14 @@ fn of_writers_with_one_etag_exactly_one_wins() {
         .filter_map(|writer| writer.join().unwrap())
         .collect();
     assert_eq!(winners, client.get().values("links/link=a/mtu"));
+}
+
+#[test]
+fn an_identity_without_a_prefix_or_a_default_namespace_is_of_the_leafs_module() {
+    let (_server, mut client) = start(Device::new());
+    let link = "<b:link><b:name>a</b:name><b:kind>wired</b:kind></b:link>";
+    client.edit(&format!(
+        "<b:links xmlns:b='urn:example:box'>{link}</b:links>"
+    ));
+    assert_eq!(client.get().value("links/link=a/kind"), "b:wired");
 }

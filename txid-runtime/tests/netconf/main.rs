@@ -5,8 +5,10 @@ mod common;
 
 mod access;
 mod datastores;
+mod draft;
 mod edit;
 mod firmware;
+mod library;
 mod messages;
 mod property;
 mod read;

@@ -212,3 +212,19 @@ fn a_txid_of_startup_is_unknown_to_running() {
     client.edit(&link("c", "", ""));
     assert_eq!(client.rpc(&get("running", &startup, None)), client.get());
 }
+
+#[test]
+fn white_space_around_a_content_match_is_ignored() {
+    let (_server, mut client) = start(Device::new());
+    client.edit(&(link(" c ", "", "") + &top("system", "<dns>x</dns><dns>y</dns>")));
+    let mut select = |filter: String| client.rpc(&get("running", "", Some(&filter))).outline();
+    assert_eq!(
+        select(link("\n a\n", "", "")),
+        "links(link(name=a mtu=900))"
+    );
+    assert_eq!(select(link(" c ", "", "")), "links(link(name= c ))");
+    assert_eq!(
+        select(top("system", "<dns> y </dns><banner/>")),
+        "system(dns=y)"
+    );
+}

@@ -7,19 +7,24 @@ use super::{DEFAULT, Reader, Tag, XML};
 use crate::codec::{Attributes, Body, Builder, Op, Payload, TXID, TXID_MODULE};
 use crate::error::{NETCONF, YANG};
 use crate::schema::table::{ModuleTable, Order, Type};
-use crate::schema::{Key, Kind, Lexical, Node, Path, Schema};
+use crate::schema::{Key, Kind, Lexical, Node, Path};
 use crate::tree::{Branch, ClientTxid, Data, Place};
 use crate::value::{Anydata, Element, Value, excerpt};
 use crate::{Error, ErrorTag};
 
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
-/// The prefixes at the reader's present place.
-struct ReaderScope<'r, 'a>(&'r Reader<'a>, &'static Schema);
+/// The prefixes at the reader's present place, for a value of the node.
+struct ReaderScope<'r, 'a>(&'r Reader<'a>, Node);
 
 impl Lexical for ReaderScope<'_, '_> {
     fn module(&self, prefix: Option<&str>) -> Option<&'static ModuleTable> {
-        self.1.module_at(self.0.namespace(prefix.unwrap_or(""))?)
+        let namespace = self.0.namespace(prefix.unwrap_or(""));
+        match (prefix, namespace.map(|namespace| &**namespace)) {
+            // Clients that put a prefix on every element leave it off an identity.
+            (None, None | Some(NETCONF)) => Some(self.1.module),
+            (_, namespace) => self.1.schema().module_at(namespace?),
+        }
     }
 
     fn admits(&self, _: &Type) -> bool {
@@ -269,15 +274,15 @@ impl Decoder {
         let body = match node.kind {
             Kind::Leaf | Kind::LeafList => {
                 let text = reader.text().map_err(here)?;
-                if removing && node.kind == Kind::Leaf && !node.is_key() {
+                if removing && !to_default && node.kind == Kind::Leaf && !node.is_key() {
                     return Ok((attributes, Body::Nothing));
                 }
-                let value = node.parse(&text, &ReaderScope(reader, node.schema()));
+                let value = node.parse(&text, &ReaderScope(reader, node));
                 let value =
                     value.map_err(|why| here(Error::from(why).with_bad_element(node.name)))?;
                 if to_default {
-                    return_to_default(node, &value, self.operations.then_some(&mut attributes))
-                        .map_err(here)?;
+                    check_default(node, &value).map_err(here)?;
+                    attributes.to_default = self.operations;
                 }
                 Body::Data(Data::Leaf(value.into_owned()))
             }
@@ -359,7 +364,7 @@ impl Decoder {
                 }
             }
         }
-        attributes.place = place(&ReaderScope(reader, node.schema()), node, insert, anchor)?;
+        attributes.place = place(&ReaderScope(reader, node), node, insert, anchor)?;
         Ok((attributes, to_default))
     }
 }
@@ -406,25 +411,14 @@ fn place(
     }))
 }
 
-/// RFC 6243 section 4.5.2: writing a value that is tagged as the default unsets the leaf.
-fn return_to_default(
-    node: Node,
-    value: &Value<'_>,
-    edit: Option<&mut Attributes>,
-) -> Result<(), Error> {
+/// RFC 6243 section 4.5.2.
+fn check_default(node: Node, value: &Value<'_>) -> Result<(), Error> {
     if !node.defaults().contains(value) {
         let message = format!(
             "{} is tagged as the default, which it is not",
             excerpt(&value.text())
         );
         return Err(Error::new(ErrorTag::InvalidValue, message));
-    }
-    if let Some(attributes) = edit {
-        if attributes.op.is_some_and(Op::removes) {
-            let message = "the attribute `default` goes with create, merge or replace";
-            return Err(Error::new(ErrorTag::InvalidValue, message));
-        }
-        attributes.op = Some(Op::Remove);
     }
     Ok(())
 }

@@ -148,7 +148,8 @@ impl Library {
         library
     }
 
-    /// FNV-1a of all that the library says, which is the same from one run to the next.
+    /// FNV-1a of all that the library says, which is the same from one run to the next. The texts
+    /// count too, because a module can change and keep its revision, or have none.
     fn digest(&self) -> u64 {
         let mut hash = 0xcbf2_9ce4_8422_2325_u64 ^ u64::from(self.startup);
         for entry in &self.entries {
@@ -157,11 +158,18 @@ impl Library {
             } else {
                 "implement"
             };
-            let own = [entry.name, entry.revision, &entry.namespace, conformance];
+            let text = self.text(entry).ok().flatten().unwrap_or_default();
+            let own = [
+                entry.name,
+                entry.revision,
+                &entry.namespace,
+                conformance,
+                &text,
+            ];
             let submodules = entry
                 .submodules
                 .iter()
-                .flat_map(|s| [s.name, s.revision.unwrap_or("")]);
+                .flat_map(|s| [s.name, s.revision.unwrap_or(""), s.source]);
             let listed = entry.features.iter().chain(entry.deviations).copied();
             for text in own.into_iter().chain(listed).chain(submodules) {
                 for byte in text.bytes().chain([0]) {
@@ -176,6 +184,14 @@ impl Library {
         &self.entries
     }
 
+    fn text(&self, entry: &Entry) -> Result<Option<Cow<'static, str>>, Error> {
+        Ok(match entry.text {
+            Text::Absent => None,
+            Text::Embedded(text) => Some(text.into()),
+            Text::Exported(module) => Some(crate::export::module_text(self.schema, module)?.into()),
+        })
+    }
+
     /// The texts of the modules and submodules with this name and, if one is given, revision.
     pub(crate) fn texts(
         &self,
@@ -185,13 +201,8 @@ impl Library {
         let wanted = |n: &str, r: &str| n == name && revision.is_none_or(|wanted| wanted == r);
         let mut texts = Vec::new();
         for entry in &self.entries {
-            match entry.text {
-                _ if !wanted(entry.name, entry.revision) => {}
-                Text::Absent => {}
-                Text::Embedded(text) => texts.push(text.into()),
-                Text::Exported(module) => {
-                    texts.push(crate::export::module_text(self.schema, module)?.into())
-                }
+            if wanted(entry.name, entry.revision) {
+                texts.extend(self.text(entry)?);
             }
             let submodules = entry.submodules.iter();
             let submodules = submodules.filter(|s| wanted(s.name, s.revision.unwrap_or("")));
