@@ -79,3 +79,16 @@ impl Visit for Line {
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_cannot_leave_its_line() {
+        let mut line = Line(String::new());
+        line.write_str("\"é\"\r\n\u{1b}[2J\u{2028}\u{202e}")
+            .unwrap();
+        assert_eq!(line.0, r#""é"\r\n\u{1b}[2J\u{2028}\u{202e}"#);
+    }
+}

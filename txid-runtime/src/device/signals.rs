@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::flag;
 
 use super::running::Running;
@@ -16,6 +16,8 @@ impl Signals {
     /// at once, for when a handler hangs.
     pub(super) fn catch() -> Result<Self, Error> {
         let catch = || {
+            // A limit on file size then fails the edit, as a full disk does, and not the process.
+            flag::register(SIGXFSZ, Arc::default())?;
             let stopping = Arc::default();
             for signal in [SIGINT, SIGTERM] {
                 flag::register_conditional_default(signal, Arc::clone(&stopping))?;

@@ -1,5 +1,7 @@
 //! HTTP/1.1 for RESTCONF.
 
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "restconf-tls")]
 pub(crate) mod tls;
 
@@ -9,6 +11,7 @@ use std::net::IpAddr;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll};
+use std::time::Duration;
 
 use http::{HeaderMap, HeaderValue, Request, Response, StatusCode, header};
 use hyper::body::{Body as _, Bytes, Frame, Incoming, SizeHint};
@@ -19,10 +22,10 @@ use tokio::time::timeout;
 
 use super::network::{Accepted, Ticket};
 use super::pipe::{End, Sender};
-use super::{LINGER, spawn};
+use super::{LINGER, failure, spawn};
 use crate::datastore::lock;
 use crate::restconf::{self, Body, Peer};
-use crate::server::{Core, Permit};
+use crate::server::{Core, Link, Permit};
 use crate::{Error, ErrorTag, User};
 
 /// Serves plain HTTP on a UNIX socket, whose peer is the user of its uid.
@@ -188,19 +191,11 @@ impl Connection {
         let content = match body {
             Body::Full(bytes) => Content::whole(bytes),
             Body::Events(run) => {
-                let events = End::default();
-                let link = Arc::new(Sender::new(events.0.clone(), self.core.limits.send_timeout));
-                let thread = spawn("txid-events", move || {
+                let run = move |link| {
                     let _permit = permit;
                     run(link);
-                });
-                thread.map_err(|error| {
-                    (
-                        StatusCode::SERVICE_UNAVAILABLE,
-                        super::failure("cannot start a thread", error),
-                    )
-                })?;
-                Content::Events(events)
+                };
+                Content::events(self.core.limits.send_timeout, run)?
             }
         };
         Ok(Response::from_parts(head, content))
@@ -263,6 +258,22 @@ enum Content {
 }
 
 impl Content {
+    /// What `run` sends from a thread of its own.
+    fn events(
+        timeout: Duration,
+        run: impl FnOnce(Arc<dyn Link>) + Send + 'static,
+    ) -> Result<Self, Refusal> {
+        let events = End::default();
+        let link = Arc::new(Sender::new(events.0.clone(), timeout));
+        match spawn("txid-events", move || run(link)) {
+            Ok(_) => Ok(Self::Events(events)),
+            Err(error) => Err((
+                StatusCode::SERVICE_UNAVAILABLE,
+                failure("cannot start a thread", error),
+            )),
+        }
+    }
+
     fn whole(bytes: Vec<u8>) -> Self {
         Self::Whole((!bytes.is_empty()).then(|| bytes.into()))
     }
