@@ -60,7 +60,7 @@ pub(crate) fn text(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
         // Editors change the encoding and leave the declaration, so valid UTF-8 outranks it.
         _ => match std::str::from_utf8(bytes) {
             Ok(text) => Ok(text.trim_start_matches('\u{feff}').into()),
-            Err(_) if declares_latin_1(bytes) => Ok(bytes.iter().map(|&b| char::from(b)).collect()),
+            Err(_) if is_latin_1(bytes) => Ok(bytes.iter().map(|&b| char::from(b)).collect()),
             Err(error) => {
                 let (valid, rest) = bytes.split_at(error.valid_up_to());
                 let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
@@ -84,11 +84,14 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'static, str>, Er
     }
 }
 
-fn declares_latin_1(bytes: &[u8]) -> bool {
+/// Windows-1252 differs from ISO-8859-1 only in the bytes that are refused here.
+fn is_latin_1(bytes: &[u8]) -> bool {
     let first_tag = bytes.split(|&byte| byte == b'>').next().unwrap_or(bytes);
     let first_tag = String::from_utf8_lossy(first_tag).to_ascii_lowercase();
     let mut words = first_tag.split(['"', '\'']);
-    first_tag.starts_with("<?xml") && words.any(|word| matches!(word, "iso-8859-1" | "latin1"))
+    first_tag.starts_with("<?xml")
+        && words.any(|word| matches!(word, "iso-8859-1" | "latin1" | "windows-1252"))
+        && !bytes.iter().any(|byte| (0x80..0xa0).contains(byte))
 }
 
 fn unreadable(message: impl Into<String>) -> Error {

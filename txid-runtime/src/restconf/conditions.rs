@@ -105,7 +105,9 @@ impl Request<'_> {
             } else if !is_any(&etags) {
                 return Err(current.mismatch("If-Match", false));
             }
-        } else if self.is_unmodified(current, header::IF_UNMODIFIED_SINCE) == Some(false) {
+        } else if self.is_unmodified(current, header::IF_UNMODIFIED_SINCE) == Some(false)
+            && (current.dated.is_some() || !is_read)
+        {
             return Err(current.mismatch("If-Unmodified-Since", true));
         }
         let is_held = match list(self.headers, header::IF_NONE_MATCH) {

@@ -95,7 +95,8 @@ impl Dates {
 
     fn is_unmodified_at(&self, dated: Dated<'_>, date: u64, now: u64) -> bool {
         // The data that such a date was given for may have been lost since, as in a restore.
-        if date <= self.earlier_run(dated.history) || date > now && now < CLOCK_IS_SET {
+        let earlier_run = self.earlier_run(dated.history);
+        if date <= earlier_run || date > now && (earlier_run > 0 || now < CLOCK_IS_SET) {
             return false;
         }
         let first = lock(&self.given).first.get(&date).copied();
@@ -158,6 +159,7 @@ mod tests {
         let (dates, history) = started_at(100);
         let restored = dated(0, 0, &history);
         assert!(!dates.is_unmodified_at(restored, START + 5, START + 20));
+        assert!(!dates.is_unmodified_at(restored, START + 99, START + 20));
         assert_eq!(dates.give_at(restored, START + 20), START + 11);
         assert!(dates.is_unmodified_at(restored, START + 11, START + 20));
     }

@@ -5,7 +5,7 @@ use http::StatusCode;
 use super::media::{self, Encoding};
 use super::parameters::Parameters;
 use super::response::{self, Refusal, Response};
-use super::{ROOT, Request, invalid, name};
+use super::{ROOT, Request, invalid, monitoring, name};
 use crate::codec::Metadata;
 use crate::tree::Branch;
 use crate::value::excerpt;
@@ -96,6 +96,7 @@ impl Request<'_> {
 
     /// Adds the URLs to the server's own state data. Only a request knows the server's address.
     pub(super) fn add_locations(&self, root: &mut Branch) {
+        monitoring::locate(root, &|path| self.url(path));
         self.core
             .library
             .locate(root, &|name, revision| match revision {

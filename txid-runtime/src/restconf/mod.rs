@@ -4,6 +4,8 @@ mod body;
 mod conditions;
 mod dates;
 mod discovery;
+#[cfg(feature = "push")]
+mod events;
 mod fields;
 mod media;
 mod monitoring;
@@ -137,6 +139,8 @@ impl Request<'_> {
             Resource::Operations => self.list_operations(),
             Resource::Schema(file) => self.schema(file),
             Resource::Operation(parent, operation) => self.invoke(parent, *operation),
+            #[cfg(feature = "push")]
+            Resource::Events(source) => self.events(*source, &parameters),
             Resource::Data(target) => match *self.method {
                 Method::GET | Method::HEAD => self.read(target, &parameters),
                 Method::PATCH if media::is_yang_patch(self.headers) => self.yang_patch(target),

@@ -1,7 +1,9 @@
 //! ietf-restconf-monitoring (RFC 8040 section 9).
 
+use super::ROOT;
 use crate::server::{Builder, Implemented};
-use crate::{Container, LeafList, Module};
+use crate::tree::Branch;
+use crate::{Container, InteriorNode, LeafList, List, Module};
 
 const CAPABILITIES: [&str; 7] = [
     "defaults:1.0?basic-mode=explicit",
@@ -23,12 +25,45 @@ pub(crate) fn install(builder: &mut Builder) {
         Implemented::new("ietf-restconf-monitoring", "2017-01-26", &[]).yang_1(),
         Implemented::new("ietf-yang-patch", "2017-02-22", &[]),
     ]);
-    builder.state(|_, _| {
-        let mut root = Root::default();
-        let uri = |name| format!("urn:ietf:params:restconf:capability:{name}");
-        root.restconf_state.capabilities.capability = CAPABILITIES.map(uri).into_iter().collect();
-        Ok(root)
-    });
+    // NETCONF cannot know the server's address, so it gets locations that are relative.
+    builder.state(|_, _| Ok(state(&str::to_owned)));
+}
+
+/// Gives the streams their URLs, if `root` holds them.
+pub(super) fn locate(root: &mut Branch, url: &dyn Fn(&str) -> String) {
+    root.refill_part(|| state(url));
+}
+
+fn state(url: &dyn Fn(&str) -> String) -> Root {
+    let mut root = Root::default();
+    let state = &mut *root.restconf_state;
+    let names = CAPABILITIES
+        .into_iter()
+        .chain(cfg!(feature = "push").then_some("filter:1.0"));
+    let uris = names.map(|name| format!("urn:ietf:params:restconf:capability:{name}"));
+    state.capabilities.capability = uris.collect();
+    if cfg!(feature = "push") {
+        let stream = state.streams.stream.get_or_insert("NETCONF");
+        for encoding in ["json", "xml"] {
+            let location = url(&format!("{ROOT}/streams/NETCONF/{encoding}"));
+            stream.access.get_or_insert(encoding).location = Some(location);
+        }
+    }
+    root
+}
+
+impl Branch {
+    /// For a root: makes the part that is a `T` anew, if a provider has filled it. Txids stay.
+    pub(crate) fn refill_part<T: InteriorNode>(&mut self, make: impl FnOnce() -> T) {
+        let is_filled = |part: &Self| {
+            part.downcast::<T>().is_some() && !part.is_same(Self::empty_of(T::table()))
+        };
+        if let Some(part) = self.parts().iter().position(is_filled) {
+            let (txid, leaf_txids) = (self.txid(), self.leaf_txids().to_vec());
+            self.parts_mut()[part] = Self::new(Box::new(make()));
+            self.stamp(txid, leaf_txids);
+        }
+    }
 }
 
 #[derive(Module)]
@@ -47,6 +82,29 @@ struct Root {
 #[derive(Clone, Default, Container)]
 struct RestconfState {
     capabilities: Container<Capabilities>,
+    streams: Container<Streams>,
+}
+
+#[derive(Clone, Default, Container)]
+struct Streams {
+    stream: List<Stream>,
+}
+
+#[derive(Clone, Container)]
+struct Stream {
+    #[yang(key)]
+    name: String,
+    description: Option<String>,
+    #[yang(default = "false")]
+    replay_support: Option<bool>,
+    access: List<Access>,
+}
+
+#[derive(Clone, Container)]
+struct Access {
+    #[yang(key)]
+    encoding: String,
+    location: Option<String>,
 }
 
 #[derive(Clone, Default, Container)]

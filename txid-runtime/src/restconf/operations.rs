@@ -36,10 +36,11 @@ impl Request<'_> {
             operation,
             input: self.input(parent, operation)?,
         };
-        let output = self
-            .core
-            .invoke(call)
-            .map_err(|error| refusal(error, parent))?;
+        #[cfg(feature = "push")]
+        let output = self.subscribing(|| self.core.invoke(call));
+        #[cfg(not(feature = "push"))]
+        let output = self.core.invoke(call);
+        let output = output.map_err(|error| refusal(error, parent))?;
         let response = match output.parameters {
             Some(write) => response::data(StatusCode::OK, encoding, |encoder| {
                 encoder.open(operation.child_at(1).into(), Metadata::default());

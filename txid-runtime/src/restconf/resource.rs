@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 
 use http::Method;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use percent_encoding::percent_decode_str;
 
+#[cfg(feature = "push")]
+use super::events::Source;
 use super::media::Encoding;
 use super::response::Refusal;
 use super::{ROOT, invalid};
@@ -16,13 +18,6 @@ use crate::schema::{Key, Kind, ModuleNames, Node, Path, Step};
 use crate::server::{Core, DatastoreName};
 use crate::value::excerpt;
 
-/// All but the unreserved characters of RFC 3986.
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'-')
-    .remove(b'.')
-    .remove(b'_')
-    .remove(b'~');
-
 pub(super) enum Resource {
     HostMeta(Encoding),
     Api,
@@ -33,6 +28,8 @@ pub(super) enum Resource {
     /// An rpc, or an action on the node at the path.
     Operation(Path, Node),
     Data(Target),
+    #[cfg(feature = "push")]
+    Events(Source),
 }
 
 /// A datastore, or a data resource in it.
@@ -60,6 +57,15 @@ impl Resource {
             [""] => Ok(Self::Api),
             ["", "yang-library-version"] => Ok(Self::LibraryVersion),
             ["", "yang", file] => Ok(Self::Schema(decode(file)?.into_owned())),
+            #[cfg(feature = "push")]
+            ["", "streams", "NETCONF", "json"] => Ok(Self::Events(Source::Stream(Encoding::Json))),
+            #[cfg(feature = "push")]
+            ["", "streams", "NETCONF", "xml"] => Ok(Self::Events(Source::Stream(Encoding::Xml))),
+            #[cfg(feature = "push")]
+            ["", "subscriptions", id] => {
+                let id = id.parse().map_err(|_| unknown())?;
+                Ok(Self::Events(Source::Subscription(id)))
+            }
             ["", "operations"] => Ok(Self::Operations),
             ["", "operations", name] => match child(root, &decode(name)?)? {
                 rpc if rpc.kind == Kind::Operation => Ok(Self::Operation(Path::default(), rpc)),
@@ -125,6 +131,8 @@ impl Resource {
     pub(super) fn parameters(&self, method: &Method) -> &'static [&'static str] {
         const READ: &[&str] = &["content", "depth", "fields", "with-defaults", "with-origin"];
         match (self, method) {
+            #[cfg(feature = "push")]
+            (Self::Events(Source::Stream(_)), _) => &["filter"],
             (Self::Api, _) => &["depth", "fields"],
             (Self::Data(target), &Method::GET | &Method::HEAD) => match target.datastore {
                 DatastoreName::Operational => READ,
@@ -148,22 +156,11 @@ impl Target {
 
     /// The path of the URI of a node in the same datastore.
     pub(super) fn uri_of(&self, path: &Path) -> String {
-        let mut uri = match self.datastore {
+        let datastore = match self.datastore {
             DatastoreName::Store(store) => format!("{ROOT}/ds/ietf-datastores:{}", store.name()),
             _ => format!("{ROOT}/data"),
         };
-        for Step { node, key } in &path.0 {
-            uri.push('/');
-            if node.is_qualified() {
-                uri.extend([node.module.name, ":"]);
-            }
-            uri.push_str(node.name);
-            for (place, value) in key.iter().flat_map(Key::texts).enumerate() {
-                uri.push(if place == 0 { '=' } else { ',' });
-                uri.extend(utf8_percent_encode(&value, ESCAPED));
-            }
-        }
-        uri
+        datastore + &path.to_resource()
     }
 }
 

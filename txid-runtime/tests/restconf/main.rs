@@ -10,6 +10,7 @@ mod datastores;
 mod discovery;
 mod edit;
 mod encodings;
+mod events;
 mod operations;
 mod patch;
 mod read;

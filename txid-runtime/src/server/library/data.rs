@@ -15,13 +15,7 @@ impl Library {
         root: &mut crate::tree::Branch,
         url: &dyn Fn(&str, &str) -> String,
     ) {
-        let is_filled = |library: &Root| library.yang_library.content_id.is_some();
-        let mut parts = root.parts().iter();
-        if let Some(part) = parts.position(|part| part.downcast().is_some_and(is_filled)) {
-            let txid = (root.txid(), root.leaf_txids().to_vec());
-            *root.parts_mut()[part].typed_mut() = self.data(&|name, date| Some(url(name, date)));
-            root.stamp(txid.0, txid.1);
-        }
+        root.refill_part(|| self.data(&|name, revision| Some(url(name, revision))));
     }
 
     pub(super) fn data(&self, url: &dyn Fn(&str, &str) -> Option<String>) -> Root {
