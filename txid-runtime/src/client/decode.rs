@@ -41,9 +41,9 @@ impl Lexical for Scope<'_, '_> {
 
 /// Reads the element that `tag` starts as `node`, which may be the root. `None` if its value or
 /// one of its keys names something of a module that the model lacks.
-pub(super) fn element(
-    reader: &mut Reader<'_>,
-    mut tag: Tag<'_>,
+pub(super) fn element<'a>(
+    reader: &mut Reader<'a>,
+    mut tag: Tag<'a>,
     node: Node,
 ) -> Result<Option<Decoded>, Error> {
     let mut decoded = Decoded {
