@@ -329,3 +329,16 @@ fn an_identity_without_a_prefix_or_a_default_namespace_is_of_the_leafs_module() 
     ));
     assert_eq!(client.get().value("links/link=a/kind"), "b:wired");
 }
+
+#[test]
+fn a_bad_attribute_or_stray_text_names_its_entry() {
+    let (_server, mut client) = start(Device::new());
+    for (config, tag) in [
+        (link("a", "nc:operation='move'", ""), "bad-attribute"),
+        (link("a", "", "text"), "bad-element"),
+    ] {
+        let error = client.refused(&edit("running", &config), tag);
+        assert_eq!(error.value("error-path"), "/b:links/b:link[b:name='a']");
+        assert_eq!(error.value("error-info/bad-element"), "link");
+    }
+}

@@ -209,7 +209,14 @@ impl Decoder {
         let depth = reader.depth();
         let mut builder = Builder::new(node);
         let mut read = || {
-            while let Some(tag) = reader.child()? {
+            // The reader does not know the name of the element that holds stray text.
+            let named = |error: Error| match error.tag() {
+                ErrorTag::BadElement if node.kind != Kind::Root => {
+                    error.with_bad_element(node.name)
+                }
+                _ => error,
+            };
+            while let Some(tag) = reader.child().map_err(named)? {
                 let child = node.children().find(|&child| tag.is(child));
                 let child = child.ok_or_else(|| tag.unknown_below(node))?;
                 let (attributes, body) = self.node(reader, tag, child, removing)?;
@@ -261,7 +268,11 @@ impl Decoder {
         let (mut attributes, to_default) = match tag.attributes.is_empty() || is_event_filter(node)
         {
             true => Default::default(),
-            false => self.attributes(reader, &tag, node).map_err(here)?,
+            false => self.attributes(reader, &tag, node).map_err(|error| {
+                let mut builder = Builder::new(node);
+                self.find_keys(reader, reader.depth(), node, &mut builder);
+                error.below(builder.step())
+            })?,
         };
         let removing = within_removal || attributes.op.is_some_and(Op::removes);
         if removing && !within_removal && node.is_key() {
