@@ -305,3 +305,15 @@ fn what_only_looks_wrong_is_accepted() {
         assert_eq!(Folder::module(body).errors(&["m"]), "accepted", "{body}");
     }
 }
+
+#[test]
+fn an_etag_is_anything_without_a_space_quote_or_backslash() {
+    let outcome = |etag: &str| {
+        let leaf = format!("leaf e {{ type t:etag-t; default '{etag}'; }}");
+        Folder::module(&format!("import ietf-netconf-txid {{ prefix t; }} {leaf}")).errors(&["m"])
+    };
+    assert_eq!(outcome("nc-4711.x"), "accepted");
+    for etag in ["a b", "a\"b", "a\\b"] {
+        assert!(outcome(etag).contains("pattern"), "{}", outcome(etag));
+    }
+}
