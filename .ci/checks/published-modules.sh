@@ -6,5 +6,5 @@ if [ ! -f ../shared/yang/accepted.txt ]; then
     echo "SKIPPED published modules: ../shared is absent"
     exit 0
 fi
-cargo build --quiet -p txid-codegen --bin txid --features cli
+cargo build --quiet --workspace --all-features --bin txid
 python3 scripts/compare_trees.py "${CARGO_TARGET_DIR:-target}/debug/txid" ../shared/yang

@@ -21,8 +21,8 @@ fn main() -> Result<(), txid_codegen::Error> {
         .module("iana-if-type")
         .module("example-energy")
         .versioned(ACL)
-        .versioned(&format!("{ACL}/acl"))
-        .versioned(&format!("{ACL}/acl/aces"))
-        .versioned(&format!("{ACL}/acl/aces/ace"))
+        .versioned(format!("{ACL}/acl"))
+        .versioned(format!("{ACL}/acl/aces"))
+        .versioned(format!("{ACL}/acl/aces/ace"))
         .compile()
 }

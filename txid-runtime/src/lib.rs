@@ -1,7 +1,7 @@
 //! Typed YANG configuration whose transaction ids stay current, and the servers over it.
 
-// Removed when the layers above use everything below.
-#![allow(dead_code, unused_imports)]
+// The lower layers have parts that only an optional feature uses. The full build is the one linted.
+#![cfg_attr(not(feature = "full"), allow(dead_code, unused_imports))]
 
 // Lets the derives' output name this crate from inside it.
 extern crate self as txid_runtime;

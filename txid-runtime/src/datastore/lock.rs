@@ -44,10 +44,11 @@ impl Stores {
                 &state.confirmed,
             ) {
                 (Some(lock), ..) => return denied(lock.session, "is locked already"),
-                (_, Store::Candidate, Some(candidate), _) => {
-                    if !Reconcile::diff(self.root(), &candidate.base, &candidate.root).is_empty() {
-                        return denied(0, "has changes that are neither committed nor discarded");
-                    }
+                (_, Store::Candidate, Some(candidate), _)
+                    if !Reconcile::diff(self.root(), &candidate.base, &candidate.root)
+                        .is_empty() =>
+                {
+                    return denied(0, "has changes that are neither committed nor discarded");
                 }
                 (_, Store::Running, _, Some(pending)) if pending.session != actor.session => {
                     return denied(pending.session, "has another session's confirmed commit");

@@ -12,7 +12,7 @@ use crate::edit::Edit;
 use crate::error::{NETCONF, YANG};
 use crate::schema::{Kind, Node, Path};
 use crate::server::{Call, Core, DatastoreName, Ending, Output, Query, Reading, Session};
-use crate::tree::{Branch, ClientTxid, Txid};
+use crate::tree::{Branch, ClientTxid};
 use crate::value::excerpt;
 use crate::{Error, ErrorTag};
 
@@ -50,7 +50,7 @@ pub(super) enum Request {
 pub(super) enum Answer {
     Ok(Metadata),
     Close,
-    Data(Name, Reading),
+    Data(Name, Box<Reading>),
     Output(Output),
     Errors(Vec<Error>),
 }
@@ -234,7 +234,9 @@ impl Request {
         let stores = &core.stores;
         let ok = |with, txid| Answer::Ok(Metadata::marked(with, Mark::Txid(txid)));
         match self {
-            Self::Read(name, query) => return Ok(Answer::Data(name, core.read(actor, query)?)),
+            Self::Read(name, query) => {
+                return Ok(Answer::Data(name, core.read(actor, query)?.into()));
+            }
             Self::Edit {
                 target,
                 edit,

@@ -23,11 +23,13 @@ pub(crate) struct Call<'a> {
     pub input: Branch,
 }
 
+type Parameters = Box<dyn FnOnce(&mut dyn Encoder)>;
+
 /// What an operation gives back.
 #[derive(Default)]
 pub(crate) struct Output {
     /// Writes the output parameters. Without it the reply is a plain `ok`.
-    pub parameters: Option<Box<dyn FnOnce(&mut dyn Encoder)>>,
+    pub parameters: Option<Parameters>,
     /// Runs once the reply is on its way, and so before anything that it sends.
     pub after_reply: Option<Box<dyn FnOnce() + Send>>,
 }

@@ -59,11 +59,6 @@ impl Core {
         }
     }
 
-    /// Whether an rpc or action of the schema has a handler.
-    pub(crate) fn implements(&self, operation: Node) -> bool {
-        self.operations.contains_key(&operation)
-    }
-
     /// Runs an rpc or action of the schema: checks rights and input, and calls its handler.
     pub(crate) fn invoke(self: &Arc<Self>, mut call: Call<'_>) -> Result<Output, Error> {
         let (actor, operation) = (call.actor, call.operation);

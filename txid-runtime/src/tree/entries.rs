@@ -111,11 +111,6 @@ impl Entries {
         self.slot(key).map(|(_, slot)| &slot.data)
     }
 
-    /// As `get`, with the list's own copy of the key.
-    pub(crate) fn get_entry(&self, key: &Key) -> Option<(&Key, &Data)> {
-        self.slot(key).map(|(key, slot)| (key, &slot.data))
-    }
-
     pub(crate) fn get_mut(&mut self, key: &Key) -> Option<&mut Data> {
         let slot = match &mut self.store {
             Store::Empty => None,
