@@ -57,7 +57,11 @@ impl Etags {
             return;
         }
         self.pruned_below |= child.has_pruned();
-        child.pruned += self.child(step).pruned;
+        if let Some(earlier) = self.children.get(&slot(step)) {
+            child.pruned += earlier.pruned;
+            // Where a leaf-list's entries differ, none of their etags holds for all.
+            child.own.take_if(|own| earlier.own.as_ref() != Some(own));
+        }
         self.children.insert(slot(step), child);
     }
 

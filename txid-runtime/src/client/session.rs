@@ -18,6 +18,9 @@ use crate::{ErrorTag, Limits};
 /// The most notifications that are kept while a reply is awaited.
 const BACKLOG: usize = 1024;
 
+/// How long a session that is dropped waits for the device to close it.
+const FAREWELL: Duration = Duration::from_millis(50);
+
 /// The netconfd of yuma123 loses a chunked rpc that it reads together with the hello. Its modules
 /// give it away, and it gets this long to read the hello alone.
 const YUMA: (&str, Duration) = (
@@ -239,6 +242,8 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         self.request(|writer| writer.open(name("close-session"), Metadata::default()));
+        let deadline = Deadline::after(FAREWELL);
+        while !deadline.has_passed() && self.stream.receive(deadline).is_ok() {}
     }
 }
 

@@ -7,5 +7,9 @@ mod common;
 mod bench;
 mod broken;
 mod edit;
+#[cfg(feature = "push")]
+mod follow;
 mod lesser;
+#[cfg(all(feature = "push", feature = "redb"))]
+mod property;
 mod sync;
