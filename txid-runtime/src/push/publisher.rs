@@ -55,21 +55,25 @@ impl Drop for Lifetime {
 }
 
 pub(super) fn install(builder: &mut Builder, part: usize, transport: Option<Arc<dyn Transport>>) {
-    builder.on_start.push(Box::new(move |core| {
-        core.stores.between_transactions(|state| {
-            let registry = Registry {
-                state: state.clone(),
-                part,
-                transport,
-                configured: BTreeMap::new(),
-                dynamic: BTreeMap::new(),
-                next_id: FIRST_DYNAMIC_ID,
-            };
-            let started = (Arc::downgrade(core), Mutex::new(registry));
-            core.push.started.get_or_init(|| started);
-            configured::follow(core, &mut core.push.registry());
-        })
-    }));
+    // First, since whatever else starts may read the state of subscriptions.
+    builder.on_start.insert(
+        0,
+        Box::new(move |core| {
+            core.stores.between_transactions(|state| {
+                let registry = Registry {
+                    state: state.clone(),
+                    part,
+                    transport,
+                    configured: BTreeMap::new(),
+                    dynamic: BTreeMap::new(),
+                    next_id: FIRST_DYNAMIC_ID,
+                };
+                let started = (Arc::downgrade(core), Mutex::new(registry));
+                core.push.started.get_or_init(|| started);
+                configured::follow(core, &mut core.push.registry());
+            })
+        }),
+    );
     let publisher = builder.push.clone();
     let observers = &mut builder.datastore.hooks.observers;
     observers.push(Box::new(move |_, after, commits| {

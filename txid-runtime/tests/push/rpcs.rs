@@ -1,0 +1,212 @@
+//! The life of a dynamic subscription, and the errors of its rpcs.
+
+use txid_runtime::{Device, Limits, User};
+
+use crate::common::{connect, connect_as, start, top};
+use crate::*;
+
+fn listed(client: &mut Client) -> Xml {
+    client.rpc(&format!(
+        "<get><filter>{}</filter></get>",
+        sn("subscriptions", "")
+    ))
+}
+
+#[test]
+fn each_refusal_has_its_tag_and_identity() {
+    let (_server, mut client) = start(Device::new());
+    let (running, stream) = (datastore("running"), "<stream>NETCONF</stream>");
+    let (invalid, unsupported) = ("invalid-value", "operation-not-supported");
+    let (of_sn, of_yp) = ("ietf-subscribed-notifications", "ietf-yang-push");
+    let period = "<yp:periodic><yp:period>0</yp:period></yp:periodic>";
+    let replay = "<replay-start-time>2020-01-01T00:00:00Z</replay-start-time>";
+    for (terms, tag, module, identity, hint) in [
+        (
+            format!("{running}{}{ON_CHANGE}", xpath("/b:system[")),
+            invalid,
+            of_sn,
+            "filter-unsupported",
+            "filter-failure-hint",
+        ),
+        (
+            format!("{stream}<stream-xpath-filter>/no:x</stream-xpath-filter>"),
+            invalid,
+            of_sn,
+            "filter-unsupported",
+            "filter-failure-hint",
+        ),
+        (
+            format!("{stream}<encoding>encode-json</encoding>"),
+            invalid,
+            of_sn,
+            "encoding-unsupported",
+            "reason",
+        ),
+        (
+            format!("{stream}{replay}"),
+            unsupported,
+            of_sn,
+            "replay-unsupported",
+            "reason",
+        ),
+        (
+            format!("{running}{period}"),
+            invalid,
+            of_yp,
+            "period-unsupported",
+            "period-hint",
+        ),
+        (
+            datastore("startup") + ON_CHANGE,
+            invalid,
+            of_yp,
+            "datastore-not-subscribable",
+            "reason",
+        ),
+        (
+            datastore("operational") + ON_CHANGE,
+            unsupported,
+            of_yp,
+            "on-change-unsupported",
+            "reason",
+        ),
+    ] {
+        let error = client.refused(&sn("establish-subscription", &terms), tag);
+        assert_eq!(error.value("error-app-tag"), format!("{module}:{identity}"));
+        let target = if terms.starts_with(stream) {
+            "stream"
+        } else {
+            "datastore"
+        };
+        let info = error.at(&format!(
+            "error-info/establish-subscription-{target}-error-info"
+        ));
+        assert!(
+            info.has(hint) && info.value("reason").ends_with(identity),
+            "{error}"
+        );
+    }
+    for (terms, tag) in [
+        (running.clone(), "missing-element"),
+        ("<stream>other</stream>".to_owned(), invalid),
+        (format!("{stream}{ON_CHANGE}"), invalid),
+        (
+            format!("{stream}<stream-filter-name>none</stream-filter-name>"),
+            invalid,
+        ),
+        (
+            format!("{stream}<stop-time>2020-01-01T00:00:00Z</stop-time>"),
+            invalid,
+        ),
+        (format!("{stream}<stop-time>soon</stop-time>"), invalid),
+    ] {
+        client.refused(&sn("establish-subscription", &terms), tag);
+    }
+    assert!(!listed(&mut client).has("subscriptions"));
+}
+
+#[test]
+fn only_its_own_session_manages_a_subscription_but_an_operator_kills_it() {
+    let (server, mut admin) = start(Device::new());
+    let [mut owner, mut other] = [(); 2].map(|()| connect_as(&server, User::new("guest")));
+    let (id, _) = subscribe(&mut owner, ON_CHANGE);
+    let on = |rpc| sn(rpc, &format!("<id>{id}</id>"));
+    for (rpc, structure) in [
+        (
+            on("modify-subscription"),
+            "modify-subscription-stream-error-info",
+        ),
+        (on("delete-subscription"), "delete-subscription-error-info"),
+        (resync(&id), "resync-subscription-error"),
+    ] {
+        let error = other.refused(&rpc, "invalid-value");
+        assert!(
+            error
+                .at("error-info")
+                .at(structure)
+                .value("reason")
+                .contains(":no-such-subscription")
+        );
+    }
+    other.refused(&on("kill-subscription"), "access-denied");
+    let state = listed(&mut admin);
+    let entry = state.at(&format!("subscriptions/subscription={id}"));
+    assert!(
+        entry.has("on-change") && entry.has("receivers/receiver=guest/state=active"),
+        "{entry}"
+    );
+    admin.rpc(&on("kill-subscription"));
+    assert_eq!(
+        expect(&mut owner, "subscription-terminated").value("id"),
+        id
+    );
+    admin.refused(&on("kill-subscription"), "invalid-value");
+}
+
+#[test]
+fn nothing_follows_the_reply_to_a_delete() {
+    let (server, mut client) = start(Device::new());
+    let (id, _) = subscribe(
+        &mut client,
+        "<yp:periodic><yp:period>1</yp:period></yp:periodic>",
+    );
+    let mut message =
+        Xml::parse(&client.raw(&sn("delete-subscription", &format!("<id>{id}</id>"))));
+    while message.name == "notification" {
+        message = client.receive();
+    }
+    assert!(message.has("ok"));
+    std::thread::sleep(std::time::Duration::from_millis(50));
+    assert_eq!(listed(&mut client).name, "data");
+    assert!(!listed(&mut connect(&server)).has("subscriptions"));
+}
+
+#[test]
+fn the_limit_counts_only_open_sessions_subscriptions() {
+    let mut limits = Limits::default();
+    limits.connections = 2;
+    let (server, mut first) = start(Device::new().limits(limits));
+    let mut second = connect(&server);
+    subscribe(&mut first, ON_CHANGE);
+    subscribe(&mut first, ON_CHANGE);
+    second.refused(
+        &sn("establish-subscription", "<stream>NETCONF</stream>"),
+        "resource-denied",
+    );
+    first.rpc("<close-session/>");
+    subscribe(&mut second, ON_CHANGE);
+}
+
+#[test]
+fn a_subscription_follows_the_filter_that_it_names() {
+    let (server, mut admin) = start(Device::new());
+    let filter = |attribute, content: &str| {
+        let id = "<yp:filter-id>f</yp:filter-id>";
+        sn(
+            "filters",
+            &format!("<yp:selection-filter {attribute}>{id}{content}</yp:selection-filter>"),
+        )
+    };
+    admin.edit(&filter("", &xpath("/b:system/b:banner")));
+    let mut client = connect(&server);
+    subscribe(
+        &mut client,
+        &format!("<yp:selection-filter-ref>f</yp:selection-filter-ref>{ON_CHANGE}"),
+    );
+    let subtree = format!(
+        "<yp:datastore-subtree-filter>{}</yp:datastore-subtree-filter>",
+        top("system", "")
+    );
+    admin.edit(&filter("", &subtree));
+    assert_eq!(
+        expect(&mut client, "subscription-modified").value("selection-filter-ref"),
+        "f"
+    );
+    assert_eq!(edits(&next_patch(&mut client)), ["create /box:system/name"]);
+    admin.edit(&filter(r#"nc:operation="delete""#, ""));
+    assert!(
+        expect(&mut client, "subscription-terminated")
+            .value("reason")
+            .ends_with(":filter-unavailable")
+    );
+}
