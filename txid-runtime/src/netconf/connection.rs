@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::framing::{Deframer, Framed, frame};
+use super::framing::{Deframer, Framed};
 use super::{BASE_1_0, BASE_1_1, name, rpc};
 use crate::codec::xml::{Reader, Writer};
 use crate::codec::{Encoder, Metadata, TXID};
@@ -57,9 +57,10 @@ impl Connection {
     }
 
     /// What is sent in place of a hello to a client that gets no session.
+    #[cfg(all(unix, feature = "unix"))]
     pub(crate) fn refusal(error: Error) -> Vec<u8> {
         let reply = rpc::refusal(error, false);
-        frame(&[reply.as_bytes()], false, |pieces| pieces.concat())
+        super::framing::frame(&[reply.as_bytes()], false, |pieces| pieces.concat())
     }
 
     /// Whether the session ended in the middle of a message, which the client may still be sending.

@@ -18,6 +18,7 @@ struct Defaults;
 impl Authenticator for Defaults {}
 
 impl Login {
+    #[cfg(feature = "ssh")]
     pub(super) fn takes_passwords(&self) -> bool {
         self.0.is_some()
     }

@@ -37,6 +37,7 @@ const LINGER: Duration = Duration::from_secs(5);
 
 /// The wait after `accept` has failed: for want of descriptors, say, which asking again at once
 /// will not mend.
+#[cfg(any(feature = "ssh", feature = "restconf-tls", all(unix, feature = "unix")))]
 const ACCEPT_PAUSE: Duration = Duration::from_millis(50);
 
 /// A bound socket. Dropping it stops it, and waits for its thread.
