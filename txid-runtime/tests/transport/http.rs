@@ -10,7 +10,8 @@ use txid_runtime::{Limits, Server};
 use crate::common::Root;
 use crate::{PATIENCE, SHORT, device, eventually, fill};
 
-const GET: &str = "GET /restconf/data/box:system HTTP/1.1\r\nHost: device\r\n\r\n";
+const GET: &str =
+    "GET /restconf/data/box:system HTTP/1.1\r\nHost: device\r\nConnection: Keep-Alive\r\n\r\n";
 const PATCH: &str =
     "PATCH /restconf/data HTTP/1.1\r\nHost: device\r\nContent-Type: application/yang-data+json\r\n";
 
@@ -83,6 +84,19 @@ fn the_socket_is_private_and_goes_with_the_device() {
     assert_eq!(client.ask(GET).0, 200);
     device.0.stop();
     assert!(client.is_closed() && !path.exists());
+}
+
+#[test]
+fn a_connection_is_kept_only_on_request() {
+    let device = Local::start(|_| ());
+    let mut client = device.connect();
+    assert_eq!(client.ask(GET).0, 200);
+    let (status, text) = client.ask(&patch(100));
+    assert!(
+        status == 204 && text.contains("Connection: close"),
+        "{text}"
+    );
+    assert!(client.is_closed());
 }
 
 #[test]

@@ -105,6 +105,12 @@ async fn serve(accepted: Accepted, identity: Identity) {
     let _ = timeout(LINGER, linger).await;
 }
 
+fn asks_to_keep_alive(headers: &HeaderMap) -> bool {
+    let values = headers.get_all(header::CONNECTION).iter();
+    let mut options = values.flat_map(|value| value.as_bytes().split(|byte| *byte == b','));
+    options.any(|option| option.trim_ascii().eq_ignore_ascii_case(b"keep-alive"))
+}
+
 impl Connection {
     async fn respond(
         self: Arc<Self>,
@@ -121,8 +127,17 @@ impl Connection {
                     .map(|value| (name.clone(), value.clone())),
             );
         }
+        // A local tool that forgets its socket would hold a place in the limit, and connecting
+        // again costs it next to nothing.
+        let persistent = self.host.is_some() || asks_to_keep_alive(request.headers());
         let (status, error) = match self.answer(request).await {
-            Ok(response) => return Ok(response),
+            Ok(mut response) => {
+                if !persistent && matches!(response.body(), Content::Whole(_)) {
+                    let close = HeaderValue::from_static("close");
+                    response.headers_mut().insert(header::CONNECTION, close);
+                }
+                return Ok(response);
+            }
             Err(refusal) => refusal,
         };
         if status != StatusCode::UNAUTHORIZED {
