@@ -92,6 +92,8 @@ impl Running {
         }
         // A transaction in progress gets to finish.
         let _ = self.core.stores.between_transactions(|_| ());
+        #[cfg(feature = "push")]
+        self.core.push.stop();
         self.ended.signal();
     }
 

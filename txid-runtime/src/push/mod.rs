@@ -31,6 +31,7 @@ pub use notifier::{Notifier, Within};
 pub(crate) use publisher::Publisher;
 #[cfg(feature = "restconf")]
 pub(crate) use restconf::Attached;
+#[cfg(feature = "restconf")]
 pub(crate) use subscription::Request;
 
 use std::sync::Arc;

@@ -41,16 +41,12 @@ pub(super) struct Registry {
     next_id: u32,
 }
 
-/// Ends every subscription when the device is dropped.
+/// Ends the subscriptions of a device that is dropped without having been stopped.
 struct Lifetime(Arc<Publisher>);
 
 impl Drop for Lifetime {
     fn drop(&mut self) {
-        if let Some((_, registry)) = self.0.started.get() {
-            let mut registry = lock(registry);
-            registry.all().for_each(|each| each.post(Input::End(None)));
-            registry.transport = None;
-        }
+        self.0.stop();
     }
 }
 
@@ -101,6 +97,15 @@ impl Publisher {
     pub(super) fn registry(&self) -> MutexGuard<'_, Registry> {
         let started = self.started.get();
         lock(&started.expect("a device starts before it serves").1)
+    }
+
+    /// Ends every subscription, and starts no configured one again.
+    pub(crate) fn stop(&self) {
+        if let Some((_, registry)) = self.started.get() {
+            let mut registry = lock(registry);
+            registry.all().for_each(|each| each.post(Input::End(None)));
+            registry.transport = None;
+        }
     }
 
     /// Makes the event only if there is a subscription to the stream.

@@ -134,7 +134,10 @@ impl Refusal {
         if reason.is(&FILTER_UNSUPPORTED) {
             info = info.with(leaf("filter-failure-hint", self.error.message()));
         } else if reason.is(&PERIOD_UNSUPPORTED) {
-            info = info.with(leaf("period-hint", "1"));
+            let mut hint = leaf("period-hint", "1");
+            // A number, where JSON would otherwise have a string.
+            hint.json = Some("1".into());
+            info = info.with(hint);
         }
         self.error.with_info(Info::Element(info))
     }

@@ -1,8 +1,8 @@
 //! The options of `compare`, and its txids.
 
-use txid_runtime::{Device, User};
+use txid_runtime::{Container, Device, List, Sequence, User};
 
-use crate::common::{connect_as, link, start, top};
+use crate::common::{BoxModule, connect, connect_as, link, start, top};
 use crate::*;
 
 const ETAG: &str = "<tx:with-etag>true</tx:with-etag>";
@@ -117,4 +117,37 @@ fn the_candidates_changes_have_no_txid_yet_and_obey_access_rules() {
         &compare_rpc("running", "candidate", "<xpath-filter>[</xpath-filter>"),
         "invalid-value",
     );
+}
+
+#[derive(Clone, Default, Container)]
+#[yang(module = BoxModule)]
+struct Logger {
+    #[yang(config = false)]
+    log: Container<Log>,
+}
+
+#[derive(Clone, Default, Container)]
+struct Log {
+    line: List<Line, Sequence>,
+}
+
+#[derive(Clone, Default, Container)]
+struct Line {
+    text: Option<String>,
+}
+
+#[test]
+fn a_list_without_keys_is_one_target() {
+    let device = Device::<Logger>::new().provide::<Log>(|log, _| {
+        for _ in 0..2 {
+            let text = Some("up".into());
+            log.line.push(Line { text });
+        }
+        Ok(())
+    });
+    let server = device.start().unwrap();
+    let options = "<all/><subtree-filter><b:log/></subtree-filter>";
+    let patch = patch(&mut connect(&server), "running", "operational", options);
+    assert_eq!(edits(&patch), ["create /box:log/line"]);
+    assert_eq!(patch.values("edit/value/line/text"), ["up", "up"]);
 }

@@ -197,5 +197,6 @@ fn it_is_delivered_again_after_a_restart() {
         r#""edit":[{{"edit-id":"edit1","operation":"create","target":"/box:links/link=c","value":{{"box:link":[{{"name":"c"}}]}}}}],"ietf-netconf-txid-yang-push:etag-value":"{etag}""#
     );
     assert!(update.contains(&expected), "{update}");
-    drop(server);
+    server.stop();
+    assert!(far.is_closed());
 }

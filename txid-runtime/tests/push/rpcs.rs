@@ -210,3 +210,63 @@ fn a_subscription_follows_the_filter_that_it_names() {
             .ends_with(":filter-unavailable")
     );
 }
+
+#[test]
+fn a_subscription_ends_at_its_stop_time() {
+    let (_server, mut client) = start(Device::new());
+    let soon = jiff::Timestamp::now().as_second() + 3;
+    let stop = jiff::Timestamp::from_second(soon).unwrap();
+    subscribe(
+        &mut client,
+        &format!("{ON_CHANGE}<stop-time>{stop}</stop-time>"),
+    );
+    while listed(&mut client).has("subscriptions") {
+        assert!(
+            jiff::Timestamp::now().as_second() < soon + 60,
+            "it never ends"
+        );
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    assert!(jiff::Timestamp::now() >= stop);
+    client.edit(&top("system", "<banner>x</banner>"));
+    assert_eq!(client.get().name, "data");
+}
+
+#[cfg(feature = "restconf-unix")]
+#[test]
+fn compare_and_the_hint_of_a_refusal_come_in_json() {
+    use std::io::{Read, Write};
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("http");
+    let (_server, mut client) = start(Device::new().restconf_unix(&path));
+    let post = |module: &str, rpc: &str, input: &str| {
+        let body = format!(r#"{{"{module}:input":{{{input}}}}}"#);
+        let mut stream = std::os::unix::net::UnixStream::connect(&path).unwrap();
+        let head =
+            "Host: localhost\r\nConnection: close\r\nContent-Type: application/yang-data+json";
+        let request = format!(
+            "POST /restconf/operations/{module}:{rpc} HTTP/1.1\r\n{head}\r\nContent-Length: {}\r\n\r\n{body}",
+            body.len()
+        );
+        stream.write_all(request.as_bytes()).unwrap();
+        let mut response = String::new();
+        stream.read_to_string(&mut response).unwrap();
+        response
+    };
+    let terms = r#""ietf-yang-push:datastore":"ietf-datastores:running","ietf-yang-push:periodic":{"period":0}"#;
+    let refusal = post(
+        "ietf-subscribed-notifications",
+        "establish-subscription",
+        terms,
+    );
+    assert!(refusal.contains(r#""period-hint":1}"#), "{refusal}");
+    client.rpc(&txid_testkit::edit(
+        "candidate",
+        &top("system", "<banner>x</banner>"),
+    ));
+    let sides = r#""source":"ietf-datastores:running","target":"ietf-datastores:candidate","xpath-filter":"/box:system","ietf-netconf-txid-nmda-compare:with-etag":true"#;
+    let reply = post("ietf-nmda-compare", "compare", sides);
+    let edit = r#""value":{"box:banner":"x"},"ietf-netconf-txid-nmda-compare:most-recent":{"etag-value":"!"}"#;
+    assert!(reply.contains(edit), "{reply}");
+}

@@ -248,6 +248,10 @@ impl Modules {
             if is_array {
                 separate(out);
             }
+            if let Some(json) = &element.json {
+                out.push_str(json);
+                continue;
+            }
             let parsed = |leaf: Node| {
                 let value = leaf.parse(element.text(), &ElementScope(element, leaf));
                 Some((leaf, value.ok()?))
