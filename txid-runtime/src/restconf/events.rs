@@ -45,7 +45,7 @@ impl Request<'_> {
     pub(super) fn subscribing<T>(&self, invoke: impl FnOnce() -> T) -> T {
         let request = push::Request {
             encoding: Encoding::of_request(self.headers).into(),
-            uri_prefix: self.url(&format!("{ROOT}/subscriptions/")).into(),
+            uri_prefix: self.url(&format!("{ROOT}/subscriptions/")),
         };
         self.core.push.for_request(&self.session, request, invoke)
     }

@@ -56,6 +56,7 @@ pub(crate) struct Peer {
 pub(crate) enum Body {
     Full(Vec<u8>),
     /// Sends server-sent events, on a thread of its own, and returns when the stream ends.
+    #[cfg_attr(not(feature = "push"), allow(dead_code))]
     Events(Box<dyn FnOnce(Arc<dyn Link>) + Send>),
 }
 
