@@ -2,6 +2,27 @@
 
 use std::fmt;
 
+/// The first and last of each range of characters that XML 1.0 section 2.3 allows in a name.
+pub(crate) const NAME_START: &str = "::AZ__az\u{C0}\u{D6}\u{D8}\u{F6}\u{F8}\u{2FF}\u{370}\u{37D}\u{37F}\u{1FFF}\
+    \u{200C}\u{200D}\u{2070}\u{218F}\u{2C00}\u{2FEF}\u{3001}\u{D7FF}\u{F900}\u{FDCF}\
+    \u{FDF0}\u{FFFD}\u{10000}\u{EFFFF}";
+pub(crate) const NAME_REST: &str = "-.09\u{B7}\u{B7}\u{300}\u{36F}\u{203F}\u{2040}";
+
+fn is_within(ranges: &str, c: char) -> bool {
+    let mut bounds = ranges.chars();
+    std::iter::from_fn(|| Some(bounds.next()?..=bounds.next()?)).any(|range| range.contains(&c))
+}
+
+/// Whether an XML name without a prefix can start with the character.
+pub fn is_name_start(c: char) -> bool {
+    c.is_ascii_alphabetic() || c == '_' || !c.is_ascii() && is_within(NAME_START, c)
+}
+
+/// Whether an XML name without a prefix can hold the character.
+pub fn is_name_char(c: char) -> bool {
+    is_name_start(c) || is_within(NAME_REST, c)
+}
+
 fn split_sign(text: &str) -> (i128, &str) {
     match text.strip_prefix('-') {
         Some(rest) => (-1, rest),

@@ -1,5 +1,6 @@
 //! Streaming encodings of the typed tree.
 
+mod allowance;
 mod error;
 pub(crate) mod file;
 #[cfg(feature = "json")]

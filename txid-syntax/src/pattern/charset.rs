@@ -1,5 +1,7 @@
 //! Sets of characters, and those that have names.
 
+use crate::lexical::{NAME_REST, NAME_START};
+
 // `CATEGORY_NAMES` has two letters per category. `CATEGORY_RUNS` is sorted, and has the first
 // code point of each run of one category above the category's index in the low byte.
 include!(concat!(env!("OUT_DIR"), "/categories.rs"));
@@ -7,11 +9,6 @@ include!(concat!(env!("OUT_DIR"), "/categories.rs"));
 /// Unicode 14's blocks, then the older names that XML Schema 1.0 uses: name, first, last.
 const BLOCKS: &str = include_str!("blocks.txt");
 const END: u32 = 0x11_0000;
-
-const NAME_START: &str = "::AZ__az\u{C0}\u{D6}\u{D8}\u{F6}\u{F8}\u{2FF}\u{370}\u{37D}\u{37F}\u{1FFF}\
-    \u{200C}\u{200D}\u{2070}\u{218F}\u{2C00}\u{2FEF}\u{3001}\u{D7FF}\u{F900}\u{FDCF}\
-    \u{FDF0}\u{FFFD}\u{10000}\u{EFFFF}";
-const NAME_REST: &str = "-.09\u{B7}\u{B7}\u{300}\u{36F}\u{203F}\u{2040}";
 
 /// The ascending code points at which membership flips, starting from outside.
 #[derive(Clone, Default, PartialEq)]

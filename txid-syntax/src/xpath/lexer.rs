@@ -2,6 +2,7 @@
 //! next, which is what tells the operators `*` and `div` from name tests.
 
 use super::{Error, Literal, Name, Operator};
+use crate::lexical::{is_name_char, is_name_start};
 
 const OPERATORS: [(&str, Operator); 13] = [
     ("or", Operator::Or),
@@ -19,17 +20,12 @@ const OPERATORS: [(&str, Operator); 13] = [
     ("mod", Operator::Modulo),
 ];
 
-fn is_name_start(c: char) -> bool {
-    c.is_ascii_alphabetic() || c == '_' || (c >= '\u{C0}' && !matches!(c, '\u{2000}'..='\u{206F}'))
-}
-
 /// The length of the NCName at the start of the text.
 fn name_length(text: &str) -> usize {
     if !text.starts_with(is_name_start) {
         return 0;
     }
-    let ends = |c| !is_name_start(c) && !matches!(c, '0'..='9' | '-' | '.' | '\u{B7}');
-    text.find(ends).unwrap_or(text.len())
+    text.find(|c| !is_name_char(c)).unwrap_or(text.len())
 }
 
 /// A place in the text, never before white space. Copy it to look ahead.

@@ -14,6 +14,7 @@ use super::writer::{key, separate, string, typed};
 use super::{Json, split};
 use crate::Error;
 use crate::codec::TXID_MODULE;
+use crate::codec::allowance::Allowance;
 use crate::codec::xml::ElementScope;
 use crate::error::NETCONF;
 use crate::schema::table::{Statement, has};
@@ -114,7 +115,7 @@ impl Modules {
 
     fn content(self, json: Json<'_>, text: String, namespace: &str) -> Result<Anydata, Error> {
         let mut content = Element::new(namespace, "content");
-        self.fill(&mut content, json)?;
+        self.fill(&mut content, json, &mut Allowance::default())?;
         content.namespace.clear();
         content.attributes.clear();
         content.json = Some(text.into());
@@ -122,15 +123,20 @@ impl Modules {
     }
 
     /// Makes a JSON value the content of an element.
-    fn fill(self, element: &mut Element, json: Json<'_>) -> Result<(), Error> {
+    fn fill(
+        self,
+        element: &mut Element,
+        json: Json<'_>,
+        room: &mut Allowance,
+    ) -> Result<(), Error> {
         match json.form() {
             Form::Null => Ok(()),
             Form::Array if json.is_empty_value() => Ok(()),
-            Form::Array => self.add(element, "item", json),
+            Form::Array => self.add(element, "item", json, room),
             Form::Object => json.members("", &mut |name, value| match name.strip_prefix('@') {
                 Some("") if value.form() == Form::Object => self.annotate(element, value),
                 Some(_) => Ok(()),
-                None => self.add(element, &name, value),
+                None => self.add(element, &name, value, room),
             }),
             _ => {
                 let text = json.text()?;
@@ -152,7 +158,13 @@ impl Modules {
     }
 
     /// Adds an element for a member, or one for each value if it is an array.
-    fn add(self, parent: &mut Element, name: &str, json: Json<'_>) -> Result<(), Error> {
+    fn add(
+        self,
+        parent: &mut Element,
+        name: &str,
+        json: Json<'_>,
+        room: &mut Allowance,
+    ) -> Result<(), Error> {
         let (namespace, name) = match split(name) {
             (Some(module), local) if is_identifier(module) => (self.namespace(module), local),
             _ => (parent.namespace.clone(), name),
@@ -160,7 +172,9 @@ impl Modules {
         let name = xml_name(name);
         let mut one = |json| {
             let mut child = Element::new(&namespace, &name);
-            self.fill(&mut child, json)?;
+            self.fill(&mut child, json, room)?;
+            child.content.shrink_to_fit();
+            room.spend(&child)?;
             parent.content.push(Content::Element(child));
             Ok(())
         };

@@ -1,14 +1,17 @@
 //! A pull parser over quick-xml that resolves namespaces and keeps within limits.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, Event};
+use txid_syntax::lexical::{is_name_char, is_name_start};
 
 use super::{XML, is_space};
+use crate::codec::allowance::Allowance;
 use crate::error::Layer;
 use crate::value::{Attribute, Content, Element, excerpt};
 use crate::{Error, ErrorTag};
@@ -16,6 +19,11 @@ use crate::{Error, ErrorTag};
 /// The most attributes on an element, and the most namespace declarations in scope. It bounds
 /// the cost of looking either up.
 const MAX_NAMES: usize = 2048;
+
+/// The longest namespace, in bytes. It is compared, and may be copied, for each element in it.
+const MAX_NAMESPACE: usize = 2048;
+
+const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 
 /// The start of an element.
 pub(crate) struct Tag<'a> {
@@ -57,6 +65,7 @@ pub(crate) struct Reader<'a> {
     closing: bool,
     /// Once the text is found malformed, nothing more is read from it.
     failure: Option<Error>,
+    allowance: Allowance,
 }
 
 impl<'a> Reader<'a> {
@@ -70,15 +79,21 @@ impl<'a> Reader<'a> {
             max_depth,
             closing: false,
             failure: None,
+            allowance: Allowance::default(),
         };
-        let control = |byte: u8| byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r');
+        // 0xef starts the two characters above U+FFFD that XML cannot hold.
+        let suspect =
+            |byte: u8| byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r') || byte == 0xef;
         // The fold has no branches, so clean text is scanned many bytes at a time.
         if source
             .bytes()
-            .fold(false, |found, byte| found | control(byte))
+            .fold(false, |found, byte| found | suspect(byte))
+            && let Some(offset) = source.find(|c| !is_xml_char(c))
         {
-            let offset = source.bytes().position(control).unwrap_or(0);
-            reader.fail_at(offset, "XML cannot hold a control character");
+            reader.fail_at(
+                offset,
+                "XML cannot hold a control character or a noncharacter",
+            );
         }
         reader
     }
@@ -165,6 +180,9 @@ impl<'a> Reader<'a> {
     /// Reads the element that `tag` starts, with everything in it.
     pub(crate) fn element(&mut self, tag: Tag<'a>) -> Result<Element, Error> {
         self.check_name(tag.name)?;
+        if tag.namespace == XML {
+            return Err(self.fail("an element cannot have the prefix `xml`"));
+        }
         let mut element = Element::new(&tag.namespace, tag.name);
         for attribute in tag.attributes {
             self.keep_prefixes(&attribute.value, &mut element.prefixes);
@@ -191,7 +209,11 @@ impl<'a> Reader<'a> {
                 self.keep_prefixes(text, &mut element.prefixes);
             }
         }
-        Ok(element)
+        element.content.shrink_to_fit();
+        match self.allowance.spend(&element) {
+            Ok(()) => Ok(element),
+            Err(error) => Err(self.failure.insert(error).clone()),
+        }
     }
 
     fn keep_prefixes(&self, text: &str, prefixes: &mut Vec<(String, String)>) {
@@ -293,8 +315,8 @@ impl<'a> Reader<'a> {
             let (prefix, name) = split(attribute.key.0);
             self.check_name(name)?;
             match (prefix, name) {
-                ("", "xmlns") => self.bind("", value),
-                ("xmlns", prefix) => self.bind(prefix, value),
+                ("", "xmlns") => self.bind("", value)?,
+                ("xmlns", prefix) => self.bind(prefix, value)?,
                 _ => attributes.push(TagAttribute {
                     prefix,
                     namespace: "".into(),
@@ -307,30 +329,38 @@ impl<'a> Reader<'a> {
                 return Err(self.too_big(what));
             }
         }
-        for place in 0..attributes.len() {
-            let (earlier, [attribute, ..]) = attributes.split_at_mut(place) else {
-                break;
-            };
-            if !attribute.prefix.is_empty() {
-                attribute.namespace = self.resolve(attribute.prefix)?;
-            }
-            let name = (attribute.name, &attribute.namespace);
-            if earlier
-                .iter()
-                .any(|other| (other.name, &other.namespace) == name)
-            {
-                return Err(self.fail(format!("the attribute `{}` is given twice", name.0)));
+        for attribute in attributes.iter_mut().filter(|a| !a.prefix.is_empty()) {
+            attribute.namespace = self.resolve(attribute.prefix)?;
+        }
+        if attributes.len() > 1 {
+            let mut seen = BTreeSet::new();
+            let mut names = attributes.iter().map(|a| (a.name, &*a.namespace));
+            if let Some((name, _)) = names.find(|&name| !seen.insert(name)) {
+                return Err(self.fail(format!("the attribute {} is given twice", excerpt(name))));
             }
         }
         Ok(attributes)
     }
 
-    fn bind(&mut self, prefix: &'a str, namespace: Cow<'a, str>) {
+    /// Namespaces in XML 1.0, section 3.
+    fn bind(&mut self, prefix: &'a str, namespace: Cow<'a, str>) -> Result<(), Error> {
+        if namespace.len() > MAX_NAMESPACE {
+            return Err(self.too_big(format!("a namespace is longer than {MAX_NAMESPACE} bytes")));
+        }
+        if (prefix == "xml") != (namespace == XML)
+            || prefix == "xmlns"
+            || namespace == XMLNS
+            || namespace.is_empty() && !prefix.is_empty()
+        {
+            let (prefix, namespace) = (excerpt(prefix), excerpt(&namespace));
+            return Err(self.fail(format!("the prefix {prefix} cannot stand for {namespace}")));
+        }
         self.bindings.push(Binding {
             prefix,
             namespace,
             depth: self.depth,
         });
+        Ok(())
     }
 
     fn resolve(&mut self, prefix: &str) -> Result<Cow<'a, str>, Error> {
@@ -343,9 +373,7 @@ impl<'a> Reader<'a> {
 
     /// Names that we may write back have to be names.
     fn check_name(&mut self, name: &str) -> Result<(), Error> {
-        if name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            && name.chars().all(is_name_char)
-        {
+        if name.starts_with(is_name_start) && name.chars().all(is_name_char) {
             return Ok(());
         }
         Err(self.fail(format!("{} is not a name", excerpt(name))))
@@ -375,10 +403,6 @@ fn split(name: &str) -> (&str, &str) {
         Some(colon) if colon > 0 => (&name[..colon], &name[colon + 1..]),
         _ => ("", name),
     }
-}
-
-fn is_name_char(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '-' | '.')
 }
 
 pub(super) fn is_xml_char(c: char) -> bool {

@@ -70,7 +70,7 @@ impl Writer {
 
     /// Writes the content of the anydata node that was just opened, after its attributes.
     pub(crate) fn anydata(&mut self, node: Node, content: &Anydata) {
-        self.foreign_inside(&content.0, node.module.namespace);
+        self.foreign_inside(&content.0, node.module.namespace, &[]);
     }
 
     fn escape(&mut self, text: &str, in_attribute: bool) {
@@ -163,14 +163,17 @@ impl Writer {
             self.attribute("xmlns", &element.namespace);
         }
         self.unfinished = true;
-        self.foreign_inside(element, &element.namespace);
+        self.foreign_inside(element, &element.namespace, &[]);
         self.end(&element.name);
     }
 
-    /// The attributes and content of an element whose start tag is unfinished.
-    fn foreign_inside(&mut self, element: &Element, namespace: &str) {
+    /// The attributes and content of an element whose start tag is unfinished, and already uses the
+    /// prefixes in `taken`.
+    fn foreign_inside(&mut self, element: &Element, namespace: &str, taken: &[&str]) {
         for (prefix, namespace) in &element.prefixes {
-            self.declare(prefix, namespace);
+            if !taken.contains(&prefix.as_str()) {
+                self.declare(prefix, namespace);
+            }
         }
         let free = (0..).map(|n| format!("a{n}"));
         let mut free = free.filter(|prefix| element.namespace_of(prefix).is_none());
@@ -223,7 +226,10 @@ impl Encoder for Writer {
     fn any(&mut self, node: Node, content: Option<&Anydata>, metadata: Metadata) {
         self.start(node.into(), metadata);
         if let Some(content) = content {
-            self.anydata(node, content);
+            let has_txid = metadata.etag.or(metadata.last_modified).is_some();
+            let taken = [("txid", has_txid), ("or", metadata.origin.is_some())];
+            let taken = taken.map(|(prefix, used)| if used { prefix } else { "" });
+            self.foreign_inside(&content.0, node.module.namespace, &taken);
         }
         self.end(node.name);
     }
