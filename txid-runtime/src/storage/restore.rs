@@ -122,6 +122,14 @@ impl<'a> Walk<'_, 'a> {
                 }
                 _ => node.has_entries() && Header::kind_of(node) == kind,
             });
+            // Only after a change of schema are the records written anew to agree with the tree.
+            let as_written = |node: Node| {
+                Header::kind_of(node) == kind
+                    && (node.order == Order::User) == (child.record.header.position != 0)
+            };
+            if self.same_schema && node.is_ok_and(|node| !as_written(node)) {
+                return Err(Fault::Damaged("a record is not of its node's kind"));
+            }
             let (data, told) = match kind {
                 record::CONTAINER | record::PRESENCE => self.container(child, node)?,
                 _ => self.entries(key, child, node)?,

@@ -216,6 +216,25 @@ fn a_lost_or_altered_record_is_damage() {
 }
 
 #[test]
+fn a_record_of_another_kind_is_damage() {
+    let (rule, top) = (b"dr\x01f:top\x01rule\x021\x021", b"dr\x01f:top");
+    let without_position: fn(&mut Vec<u8>) = |value| {
+        value[2] = 0;
+        value.drain(19..27);
+    };
+    for (key, change) in [
+        (&rule[..], without_position),
+        (top, |value| value[1] = b'p'),
+    ] {
+        let mut records = fixture_of_this_schema();
+        let value = records.get_mut(key).unwrap();
+        change(value);
+        reseal(key, value);
+        assert!(refusal(records).unwrap().contains("not of its node's kind"));
+    }
+}
+
+#[test]
 fn nonsense_under_a_good_checksum_never_panics() {
     let (mut rng, mut refused) = (fastrand::Rng::with_seed(9), 0);
     let good = fixture_of_this_schema();

@@ -8,6 +8,7 @@ mod parser;
 use std::ops::Range;
 
 pub use crate::Error;
+use crate::lexical::is_name_start;
 pub use ast::{Axis, Expr, Literal, Name, NodeTest, Operator, Path, Start, Step, Type};
 pub use function::Function;
 
@@ -53,6 +54,10 @@ pub fn rewrite(
             Part::Literal { literal, .. } => (&literal.span, quote(&new)),
         };
         output.push_str(&text[done..span.start]);
+        // `div*` and `or'a'` need no space, but `div p:*` and `or concat(` do.
+        if output.ends_with(char::is_alphabetic) && new.starts_with(is_name_start) {
+            output.push(' ');
+        }
         output.push_str(&new);
         done = span.end;
     });

@@ -82,6 +82,15 @@ fn nesting_is_limited_and_chains_are_not() {
 }
 
 #[test]
+fn a_replacement_does_not_run_into_an_operator() {
+    let rewritten = rewrite("1 div* or'a'", |part| match part {
+        Part::Name(_) => Some("p".into()),
+        Part::Literal { .. } => Some("'\"".into()),
+    });
+    assert_eq!(rewritten.unwrap(), r#"1 div p:* or concat('', "'", '"')"#);
+}
+
+#[test]
 fn rewriting_keeps_the_rest_of_the_text() {
     let text = "derived-from( ../p:a[own:k='p:x'], \"p:id\")  or b/p:*";
     let rewritten = rewrite(text, |part| match part {
