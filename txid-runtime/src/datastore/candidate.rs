@@ -1,11 +1,26 @@
 //! The candidate datastore (RFC 6241 section 8.3).
 
+use std::sync::Arc;
+
 use super::state::Candidate;
 use super::transaction::Transaction;
 use super::{Actor, Confirm, Store, Stores};
 use crate::Error;
 use crate::edit::Guard;
 use crate::tree::{Branch, Txid, View};
+
+impl Candidate {
+    /// Merges guards of equally many edits, so that each transaction has few to copy.
+    pub(super) fn add_guard(&mut self, mut guard: Guard) {
+        let mut edits = 1;
+        while let Some((_, earlier)) = self.guards.pop_if(|last| last.0 == edits) {
+            let later = std::mem::replace(&mut guard, Arc::unwrap_or_clone(earlier));
+            guard.update(later);
+            edits *= 2;
+        }
+        self.guards.push((edits, Arc::new(guard)));
+    }
+}
 
 impl Transaction<'_> {
     /// The candidate, which from here on no longer follows running.
@@ -28,7 +43,7 @@ impl Transaction<'_> {
             return Ok(());
         };
         let mut guard = Guard::default();
-        for later in &candidate.guards {
+        for (_, later) in &candidate.guards {
             guard.update(Guard::clone(later));
         }
         let running = &self.state.running;
@@ -43,11 +58,7 @@ impl Transaction<'_> {
 
 impl Stores {
     /// Gives running's txid afterwards.
-    pub(crate) fn commit(
-        self: &std::sync::Arc<Self>,
-        actor: &Actor,
-        confirm: Confirm,
-    ) -> Result<Txid, Error> {
+    pub(crate) fn commit(self: &Arc<Self>, actor: &Actor, confirm: Confirm) -> Result<Txid, Error> {
         self.transact(actor, |transaction| {
             transaction.check_lock(Store::Running)?;
             transaction.check_lock(Store::Candidate)?;

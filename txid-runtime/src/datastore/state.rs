@@ -44,8 +44,8 @@ pub(super) struct Candidate {
     pub indexes: Indexes,
     /// Running when the candidate left it.
     pub base: Branch,
-    /// The c-txids of each edit that had any, oldest first.
-    pub guards: Vec<std::sync::Arc<Guard>>,
+    /// The c-txids of its edits, oldest first, each with the number of edits that it stands for.
+    pub guards: Vec<(u64, std::sync::Arc<Guard>)>,
 }
 
 #[derive(Clone, Copy)]

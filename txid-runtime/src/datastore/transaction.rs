@@ -38,7 +38,7 @@ pub(super) struct Transaction<'t> {
     pub state: State,
     pub writer: &'t mut Writer,
     pub confirmation: Option<Confirmation>,
-    commits: Vec<Commit>,
+    pub commits: Vec<Commit>,
 }
 
 /// A tree that is to become a datastore's content.

@@ -1,12 +1,10 @@
 //! Editing, copying, deleting and validating a datastore.
 
-use std::sync::Arc;
-
 use super::transaction::{Proposal, Transaction};
 use super::{Actor, Store, Stores};
 use crate::edit::{Applied, Edit, Guard, apply};
 use crate::filter::retain_visible;
-use crate::tree::{Branch, Reconcile, Txid, View};
+use crate::tree::{Branch, Diff, Reconcile, Txid, View};
 use crate::{Error, ErrorTag};
 
 /// What an edit came to.
@@ -48,7 +46,7 @@ impl Editor<'_, '_> {
             return Ok(());
         }
         if self.store == Store::Candidate {
-            transaction.candidate().guards.push(Arc::new(guard));
+            transaction.candidate().add_guard(guard);
             return Ok(());
         }
         let view = View::new(transaction.stores.root(), &self.original);
@@ -103,10 +101,16 @@ impl Transaction<'_> {
     fn outcome(&self, store: Store, errors: Vec<Error>) -> Result<Outcome, Error> {
         let root = self.state.root(store)?.clone();
         let running = &self.state.running.root;
+        let node = self.stores.root();
+        // Comparing everything would make each edit of the candidate cost as much as all before it.
+        let is_running = || {
+            let (old, new) = (View::new(node, running), View::new(node, &root));
+            let latest = self.commits.last();
+            !latest.is_some_and(|commit| differ_within(&commit.diff, old, new))
+                && Reconcile::diff(node, running, &root).is_empty()
+        };
         let txid = match store {
-            Store::Candidate if Reconcile::diff(self.stores.root(), running, &root).is_empty() => {
-                running.txid()
-            }
+            Store::Candidate if is_running() => running.txid(),
             Store::Candidate => Txid::PENDING,
             _ => root.txid(),
         };
@@ -120,6 +124,26 @@ impl Transaction<'_> {
         let settled = validator.settle(&known.root, &known.indexes, &mut root, &|_| false)?;
         validator.validate(settled, &root).map(drop)
     }
+}
+
+/// Whether two trees differ in one of the nodes that a diff names.
+fn differ_within(diff: &Diff, a: View<'_>, b: View<'_>) -> bool {
+    diff.children.iter().any(|diff| {
+        let step = &diff.step;
+        if step.node.has_entries() && step.key.is_none() {
+            return false;
+        }
+        if step.node.table.is_some() {
+            return match (a.child(step), b.child(step)) {
+                (Some(a), Some(b)) => differ_within(diff, a, b),
+                (a, b) => a.is_some() != b.is_some(),
+            };
+        }
+        match (a.at(step), b.at(step)) {
+            (Some(a), Some(b)) => !a.is_same(&b),
+            (a, b) => a.is_some() != b.is_some(),
+        }
+    })
 }
 
 impl Stores {

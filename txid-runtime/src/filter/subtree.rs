@@ -42,7 +42,7 @@ impl Selection {
                     selection.add_children(node, child);
                     step.key = selection.key(node);
                 }
-                self.siblings(&step).push(selection);
+                selection.join(self.siblings(&step));
             }
             if is_match {
                 self.matches.push(alternatives);
@@ -51,6 +51,28 @@ impl Selection {
         }
         // Content match nodes with no other siblings select all of their parent.
         self.whole = only_matches && !self.matches.is_empty() && node.table.is_some();
+    }
+
+    /// Merges with the last sibling if they differ only in their children. A filter that repeats a
+    /// container for each entry would otherwise have every entry look through all of them.
+    fn join(self, siblings: &mut Vec<Self>) {
+        let is_alike = |last: &&mut Self| {
+            last.matches.is_empty()
+                && self.matches.is_empty()
+                && (last.whole, last.txid) == (self.whole, self.txid)
+        };
+        let Some(last) = siblings.last_mut().filter(is_alike) else {
+            return siblings.push(self);
+        };
+        for (node, added) in self.children {
+            let instances = last.children.entry(node).or_default();
+            for selection in added.any {
+                selection.join(&mut instances.any);
+            }
+            for (key, selections) in added.by_key {
+                instances.by_key.entry(key).or_default().extend(selections);
+            }
+        }
     }
 
     /// `None` for an attribute match expression: no data has attributes to match.
