@@ -105,6 +105,36 @@ fn bad_patterns_are_refused_with_their_place() {
     assert!(check_xsd(&nested(MAX_DEPTH + 1)).is_err());
 }
 
+mod bounds {
+    use txid_syntax::pattern::{MAX_CLASSES, MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Pattern};
+
+    /// `pattern` and `value` are given the limit, and the pattern then one more.
+    #[track_caller]
+    fn at_limit(limit: usize, pattern: fn(usize) -> String, value: fn(usize) -> String) {
+        let compiled = Pattern::xsd(&pattern(limit)).unwrap();
+        assert!(compiled.is_match(&value(limit)));
+        assert!(!compiled.is_match(&(value(limit) + "!")));
+        assert!(Pattern::xsd(&pattern(limit + 1)).is_err());
+    }
+
+    #[test]
+    fn each_limit_can_be_reached_and_not_passed() {
+        let letters = |count| "a".repeat(count);
+        at_limit(MAX_LENGTH, letters, letters);
+        let different = |count| ('\u{4e00}'..).take(count).collect();
+        at_limit(MAX_CLASSES, different, different);
+        let subtractions = |depth| "[a-".repeat(depth - 1) + "[b" + &"]".repeat(depth);
+        assert!(Pattern::xsd(&subtractions(MAX_DEPTH)).is_ok());
+        assert!(Pattern::xsd(&subtractions(MAX_DEPTH + 2)).is_err());
+        assert!(Pattern::xsd(&"(".repeat(MAX_LENGTH)).is_err());
+        // Each repetition is two terms.
+        let repeated = |count: u32| Pattern::xsd(&format!("a{{{count}}}"));
+        assert!(!repeated(MAX_SIZE / 2 - 1).unwrap().is_match("aaa"));
+        assert!(repeated(MAX_SIZE / 2 + 1).is_err());
+        assert!(Pattern::xsd("((a{1000}){1000}){1000}").is_err());
+    }
+}
+
 fn random_pattern(rng: &mut fastrand::Rng, depth: u32) -> String {
     let piece = |rng: &mut fastrand::Rng| {
         let atom = match rng.u8(..8) {
