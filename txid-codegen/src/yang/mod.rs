@@ -7,6 +7,7 @@ mod keyword;
 mod parse;
 mod statement;
 mod string;
+mod syntax;
 
 pub(crate) use argument::{is_date, is_reference, split_prefix};
 pub(crate) use check::check;

@@ -8,13 +8,10 @@ use pest::error::{ErrorVariant, InputLocation};
 use txid_syntax::lexical::{is_identifier, is_yang_char};
 
 use super::statement::Entry;
+use super::syntax::{Grammar, Rule};
 use super::{File, Keyword, split_prefix, string};
 use crate::diagnostic::{Diagnostic, Diagnostics, closest};
 use crate::schema::{Source, Version};
-
-#[derive(pest_derive::Parser)]
-#[grammar = "yang/yang.pest"]
-struct Grammar;
 
 /// How deep statements can nest.
 const MAX_NESTING: usize = 1000;
