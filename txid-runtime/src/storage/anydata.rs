@@ -1,5 +1,7 @@
 //! The stored form of the content of an anydata or anyxml node.
 
+use txid_syntax::lexical::{is_name_char, is_name_start};
+
 use super::bytes::{Fault, Input, MALFORMED, Output};
 use crate::Limits;
 use crate::value::{Attribute, Content, Element};
@@ -51,6 +53,14 @@ pub(super) fn write(out: &mut Vec<u8>, element: &Element) {
 
 pub(super) fn read(input: &mut Input<'_>, depth: usize) -> Result<Element, Fault> {
     let mut element = start(input)?;
+    // Names are written into replies as they are, but for that of the outermost element.
+    let own = (depth > 0).then_some(&element.name);
+    let attributes = element.attributes.iter().map(|attribute| &attribute.name);
+    let prefixes = element.prefixes.iter().map(|(prefix, _)| prefix);
+    let is_name = |name: &String| name.starts_with(is_name_start) && name.chars().all(is_name_char);
+    if !attributes.chain(prefixes).chain(own).all(is_name) {
+        return Err(MALFORMED);
+    }
     for _ in 0..input.count()? {
         element.content.push(match input.byte()? {
             TEXT => Content::Text(input.text()?.into()),

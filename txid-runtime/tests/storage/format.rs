@@ -235,6 +235,16 @@ fn a_record_of_another_kind_is_damage() {
 }
 
 #[test]
+fn anydata_with_a_bad_name_is_damage() {
+    let (key, mut records) = (b"dr\x01f:top", fixture_of_this_schema());
+    let value = records.get_mut(&key[..]).unwrap();
+    let place = value.windows(7).position(|bytes| bytes == b"urn:a\x01a");
+    value[place.unwrap() + 6] = b'<';
+    reseal(key, value);
+    assert!(refusal(records).unwrap().contains("malformed"));
+}
+
+#[test]
 fn nonsense_under_a_good_checksum_never_panics() {
     let (mut rng, mut refused) = (fastrand::Rng::with_seed(9), 0);
     let good = fixture_of_this_schema();
