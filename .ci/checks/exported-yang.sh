@@ -9,6 +9,6 @@ trap 'rm -r "$modules"' EXIT
 for name in switch switch-poe edge; do
     sed -n '/^module /,$p' "txid-derive/tests/it/snapshots/it__export__$name.snap" >"$modules/$name.yang"
 done
-cargo build --quiet --workspace --all-features --bin hand-written
+
 "${CARGO_TARGET_DIR:-target}/debug/hand-written" yang >"$modules/example-cooling.yang"
 pyang --strict -Werror --path "$modules:yang-models/modules:examples/hand-written/yang" "$modules"/*.yang

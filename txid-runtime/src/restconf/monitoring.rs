@@ -17,7 +17,11 @@ const CAPABILITIES: [&str; 7] = [
 
 /// Announces what this module implements, unless that has been done.
 pub(crate) fn install(builder: &mut Builder) {
-    if builder.modules.iter().any(|m| m.name == "ietf-restconf") {
+    if builder
+        .modules
+        .iter()
+        .any(|m| m.name == "ietf-restconf-monitoring")
+    {
         return;
     }
     builder.modules.extend([
