@@ -168,9 +168,8 @@ impl Subscription {
             _ if !status.listening => return,
             // A later state has all that an earlier one has to tell, if not commit by commit.
             (Input::Commit(_), Source::OnChange(_)) => {
-                if full && matches!(status.inbox.back(), Some(Input::Commit(_))) {
-                    status.inbox.pop_back();
-                }
+                let superseded = |last: &mut Input| full && matches!(last, Input::Commit(_));
+                status.inbox.pop_back_if(superseded);
             }
             (Input::Event(_), Source::Stream) if !full => {}
             (Input::Event(_), Source::Stream) => match status.inbox.back() {

@@ -1,7 +1,7 @@
 //! The static tables that the derive macros emit.
 //!
 //! They link downward only, and through functions, so that deep models need no deep constant
-//! evaluation. [`Schema`](super::Schema) resolves them at start-up.
+//! evaluation. `Schema` resolves them at start-up.
 
 use std::any::TypeId;
 use std::sync::OnceLock;

@@ -6,7 +6,7 @@ mod sealed {
     pub trait Sealed {}
 }
 
-/// What orders a [`List`] or a [`LeafList`](super::LeafList).
+/// What orders a [`List`](super::List) or a [`LeafList`](super::LeafList).
 pub trait ListOrder: sealed::Sealed + 'static {
     #[doc(hidden)]
     const ORDER: Order;
