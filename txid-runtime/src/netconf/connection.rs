@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::net::IpAddr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use super::framing::{Deframer, Framed};
 use super::{BASE_1_0, BASE_1_1, name, rpc};
@@ -32,8 +32,7 @@ impl Connection {
         source_host: Option<IpAddr>,
         raw: Arc<dyn Link>,
     ) -> Self {
-        let chunked = AtomicBool::new(false);
-        let link = Arc::new(Framed { raw, chunked });
+        let link = Arc::new(Framed::new(raw));
         let session = core.open_session(user, transport, source_host, Some(link.clone()));
         let mut hello = Writer::new(TXID);
         hello.open(name("hello"), Metadata::default());
@@ -164,7 +163,9 @@ impl Connection {
             // Before the reply, so that a client which has it finds the locks released.
             self.core.end_session(&self.session, Ending::Closed);
         }
-        let sent = self.link.send(&[reply.text.as_bytes()]);
+        let sent = self.link.stream(reply.writer, |writer| {
+            reply.data.iter().for_each(|data| data.write(writer));
+        });
         if let Err(error) = &sent
             && matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut)
         {

@@ -1,9 +1,11 @@
 //! The two framings of RFC 6242.
 
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
 
+use crate::codec::xml::Writer;
+use crate::datastore::lock;
 use crate::error::Layer;
 use crate::server::Link;
 use crate::{Error, ErrorTag};
@@ -124,10 +126,20 @@ fn broken() -> Error {
 
 /// Calls `send` with the pieces of a message in its frame.
 pub(crate) fn frame<T>(message: &[&[u8]], chunked: bool, send: impl FnOnce(&[&[u8]]) -> T) -> T {
+    let end = if chunked { b"\n##\n" } else { END_OF_MESSAGE };
+    frame_part(message, chunked, Some(end), send)
+}
+
+fn frame_part<T>(
+    part: &[&[u8]],
+    chunked: bool,
+    end: Option<&[u8]>,
+    send: impl FnOnce(&[&[u8]]) -> T,
+) -> T {
     if !chunked {
-        return send(&[message, &[END_OF_MESSAGE]].concat());
+        return send(&[part, end.as_slice()].concat());
     }
-    let chunks = || message.iter().flat_map(|piece| piece.chunks(CHUNK));
+    let chunks = || part.iter().flat_map(|piece| piece.chunks(CHUNK));
     let headers: Vec<_> = chunks()
         .map(|chunk| format!("\n#{}\n", chunk.len()))
         .collect();
@@ -135,17 +147,58 @@ pub(crate) fn frame<T>(message: &[&[u8]], chunked: bool, send: impl FnOnce(&[&[u
         .iter()
         .zip(chunks())
         .flat_map(|(header, chunk)| [header.as_bytes(), chunk]);
-    send(&pieces.chain([&b"\n##\n"[..]]).collect::<Vec<_>>())
+    send(&pieces.chain(end).collect::<Vec<_>>())
 }
 
 /// A link that frames each message.
 pub(super) struct Framed {
-    pub raw: Arc<dyn Link>,
+    raw: Arc<dyn Link>,
     pub chunked: AtomicBool,
+    /// Held for a whole message, so that a notification cannot land inside a reply.
+    turn: Mutex<()>,
+}
+
+impl Framed {
+    pub(super) fn new(raw: Arc<dyn Link>) -> Self {
+        Self {
+            raw,
+            chunked: AtomicBool::new(false),
+            turn: Mutex::new(()),
+        }
+    }
+
+    /// Sends the message in `writer` while `complete` is still writing the rest of it.
+    pub(super) fn stream(
+        &self,
+        mut writer: Writer,
+        complete: impl FnOnce(&mut Writer),
+    ) -> io::Result<()> {
+        let _turn = lock(&self.turn);
+        let chunked = self.chunked.load(Ordering::Relaxed);
+        let failure = Arc::new(OnceLock::new());
+        let (raw, failed) = (self.raw.clone(), failure.clone());
+        // After a part that was lost, nothing may follow that makes the message look whole.
+        writer.spill_to(move |part| {
+            if failed.get().is_none()
+                && let Err(error) =
+                    frame_part(&[part.as_bytes()], chunked, None, |all| raw.send(all))
+            {
+                let _ = failed.set(error.kind());
+            }
+        });
+        complete(&mut writer);
+        match failure.get() {
+            Some(&kind) => Err(kind.into()),
+            None => frame(&[writer.finish().as_bytes()], chunked, |all| {
+                self.raw.send(all)
+            }),
+        }
+    }
 }
 
 impl Link for Framed {
     fn send(&self, message: &[&[u8]]) -> io::Result<()> {
+        let _turn = lock(&self.turn);
         frame(message, self.chunked.load(Ordering::Relaxed), |pieces| {
             self.raw.send(pieces)
         })

@@ -8,12 +8,13 @@ use super::operations::{self, Answer, Request};
 use crate::codec::xml::{Reader, Tag, Writer};
 use crate::codec::{Encoder, Metadata, TXID, write_error};
 use crate::error::{Layer, NETCONF};
-use crate::server::{Core, Counter, Session};
+use crate::server::{Core, Counter, Reading, Session};
 use crate::{Error, ErrorTag};
 
-#[derive(Default)]
 pub(super) struct Reply {
-    pub text: String,
+    pub writer: Writer,
+    /// What is still to be written in it, which may be long.
+    pub data: Option<Box<Reading>>,
     pub closes: bool,
     pub after_reply: Option<Box<dyn FnOnce() + Send>>,
 }
@@ -63,20 +64,20 @@ pub(super) fn answer(
             "the request met a fault in the device",
         ))
     });
-    let mut reply = Reply::default();
+    let (mut data, mut closes, mut after_reply) = (None, false, None);
     let ok = |writer: &mut Writer, metadata| writer.open(name("ok"), metadata);
     match answer.unwrap_or_else(|error| Answer::Errors(vec![error])) {
         Answer::Ok(metadata) => ok(&mut writer, metadata),
         Answer::Close => {
-            reply.closes = true;
+            closes = true;
             ok(&mut writer, Metadata::default());
         }
         Answer::Data(name, reading) => {
             writer.open(name, reading.metadata());
-            reading.write(&mut writer);
+            data = Some(reading);
         }
         Answer::Output(output) => {
-            reply.after_reply = output.after_reply;
+            after_reply = output.after_reply;
             match output.parameters {
                 Some(write) => write(&mut writer),
                 None => ok(&mut writer, Metadata::default()),
@@ -87,8 +88,12 @@ pub(super) fn answer(
             write_errors(&mut writer, errors, base_1_1);
         }
     }
-    reply.text = writer.finish();
-    reply
+    Reply {
+        writer,
+        data,
+        closes,
+        after_reply,
+    }
 }
 
 fn write_errors(writer: &mut Writer, errors: Vec<Error>, base_1_1: bool) {

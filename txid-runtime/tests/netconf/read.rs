@@ -181,6 +181,18 @@ fn a_txid_for_one_entry_outranks_that_for_all() {
 }
 
 #[test]
+fn a_reply_that_is_sent_in_parts_arrives_whole() {
+    let (server, mut client) = start(Device::new());
+    let names: Vec<_> = (0..3000).map(|n| format!("é{n:060}")).collect();
+    let filled = server.datastore().edit(|root| {
+        root.system.dns.extend(names.iter().cloned());
+        Ok(())
+    });
+    filled.unwrap();
+    assert_eq!(client.get().values("system/dns"), names);
+}
+
+#[test]
 fn a_versioned_leaf_has_a_txid_of_its_own() {
     let (_server, mut client) = start(Device::new());
     let first = client.get().etag().to_owned();

@@ -9,6 +9,12 @@ use crate::schema::{Declarations, Node, Path};
 use crate::tree::Txid;
 use crate::value::{Anydata, Content, Element, Value};
 
+/// How much text gathers before it is spilled: little enough to stay in the cache.
+const SPILL: usize = 64 << 10;
+
+/// Takes the text so far.
+type Spill = Box<dyn FnMut(&str) + Send>;
+
 struct Open {
     name: Name,
     /// The prefix `txid` is declared here or above.
@@ -21,6 +27,7 @@ pub(crate) struct Writer {
     /// The last start tag still lacks its `>`, in case the element is empty.
     unfinished: bool,
     txid_namespace: &'static str,
+    spill: Option<Spill>,
 }
 
 impl Writer {
@@ -31,10 +38,16 @@ impl Writer {
             open: Vec::new(),
             unfinished: false,
             txid_namespace,
+            spill: None,
         }
     }
 
-    /// Closes what is open, and gives the text.
+    /// Hands the text to `spill` in pieces as it grows, so that a long one is never held whole.
+    pub(crate) fn spill_to(&mut self, spill: impl FnMut(&str) + Send + 'static) {
+        self.spill = Some(Box::new(spill));
+    }
+
+    /// Closes what is open, and gives the text that has not been spilled.
     pub(crate) fn finish(mut self) -> String {
         while !self.open.is_empty() {
             self.close();
@@ -107,6 +120,12 @@ impl Writer {
 
     /// Writes a start tag but for its end. True if the prefix `txid` is then declared.
     fn start(&mut self, name: Name, metadata: Metadata) -> bool {
+        if self.out.len() >= SPILL
+            && let Some(spill) = &mut self.spill
+        {
+            spill(&self.out);
+            self.out.clear();
+        }
         self.enter_content();
         self.out.push('<');
         self.out.push_str(name.local);
