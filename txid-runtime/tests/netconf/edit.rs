@@ -342,3 +342,41 @@ fn a_bad_attribute_or_stray_text_names_its_entry() {
         assert_eq!(error.value("error-info/bad-element"), "link");
     }
 }
+
+#[test]
+fn thirty_two_connections_that_increment_one_counter_lose_no_update() {
+    const WRITERS: u32 = 32;
+    const EACH: u32 = 10;
+    let (server, mut client) = start(Device::new());
+    client.edit(&link("a", "", "<speed>0</speed>"));
+    let increment = |client: &mut Client| loop {
+        let data = client.rpc(&get("running", "?", Some(&link("a", "", ""))));
+        let entry = data.at("links/link");
+        let next = entry.value("speed").parse::<u32>().unwrap() + 1;
+        let guard = format!("txid:etag='{}'", entry.etag());
+        match client.try_rpc(&edit(
+            "running",
+            &link("a", &guard, &format!("<speed>{next}</speed>")),
+        )) {
+            Ok(_) => break,
+            Err(error) => assert!(
+                error.has("error-info/txid-value-mismatch-error-info"),
+                "{error}"
+            ),
+        }
+    };
+    let ready = std::sync::Barrier::new(WRITERS as usize);
+    std::thread::scope(|scope| {
+        for _ in 0..WRITERS {
+            let (mut client, ready) = (crate::common::connect(&server), &ready);
+            scope.spawn(move || {
+                ready.wait();
+                (0..EACH).for_each(|_| increment(&mut client));
+            });
+        }
+    });
+    assert_eq!(
+        client.get().value("links/link=a/speed"),
+        (WRITERS * EACH).to_string()
+    );
+}
