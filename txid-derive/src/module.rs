@@ -29,11 +29,12 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     check(&options, "yang_version", "\"1\" or \"1.1\"", |text| {
         matches!(text, "1" | "1.1")
     })?;
-    let description = match options.has("source") {
-        true => String::new(),
+    let (description, exporter) = match options.has("source") {
+        true => (String::new(), quote!(::core::option::Option::None)),
         false => {
             check_hand_written(&options)?;
-            description::text(&input.attrs)
+            let exporter = quote!(::core::option::Option::Some(__p::EXPORTER));
+            (description::text(&input.attrs), exporter)
         }
     };
     let (features, deviations) = (names(&options, "feature")?, names(&options, "deviation")?);
@@ -54,6 +55,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
             deviations: &[#(#deviations),*],
             source: #source,
             submodules: &[#(#submodules),*],
+            exporter: #exporter,
         };
         impl __p::Module for #ident {
             const TABLE: &'static __t::ModuleTable = &__TABLE;

@@ -17,6 +17,7 @@ mod netconf;
 mod operation;
 mod schema;
 mod server;
+mod sort;
 mod transport;
 mod tree;
 mod validate;
@@ -69,6 +70,7 @@ macro_rules! include_model {
 /// What the derives' output uses. It is no part of the interface, and changes without notice.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::export::EXPORTER;
     pub use crate::schema::table;
     pub use crate::tree::field::*;
     pub use crate::tree::{Data, DataRef, Reflect};

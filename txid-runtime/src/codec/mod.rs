@@ -131,6 +131,17 @@ pub(crate) trait Encoder {
     /// A leaf or an entry of a leaf-list. A pruned one has no value.
     fn leaf(&mut self, node: Node, value: Option<&Value<'_>>, metadata: Metadata);
 
+    /// As `open` with no annotations here or below, directly inside the node's own parent. Such
+    /// nodes are most of a long reply.
+    fn plain_open(&mut self, node: Node) {
+        self.open(node.into(), Metadata::default());
+    }
+
+    /// As `leaf` with no annotations, directly inside the node's own parent.
+    fn plain_leaf(&mut self, node: Node, value: &Value<'_>) {
+        self.leaf(node, Some(value), Metadata::default());
+    }
+
     /// An anydata or anyxml node. A pruned one has no content.
     fn any(&mut self, node: Node, content: Option<&Anydata>, metadata: Metadata);
 

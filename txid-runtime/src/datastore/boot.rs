@@ -22,13 +22,29 @@ pub(crate) struct Options {
     /// The device has a startup datastore.
     pub startup: bool,
     pub hooks: Hooks,
-    pub storage: Option<Box<dyn Storage>>,
+    pub storage: Option<Medium>,
     pub factory: Option<Document>,
     pub migration: Option<Migration>,
     /// Takes the place of the stored configuration.
     pub import: Option<Document>,
     /// The device is not going to run: handlers apply nothing, and only an import is stored.
     pub offline: bool,
+}
+
+/// A storage, and the way to boot from it. Only `new` names that, so a firmware which stores
+/// nothing is linked without the code for records and migrations.
+pub(crate) struct Medium {
+    storage: Box<dyn Storage>,
+    boot: fn(&mut Boot<'_>, Box<dyn Storage>) -> Result<State, Error>,
+}
+
+impl Medium {
+    pub(crate) fn new(storage: impl Storage) -> Self {
+        Self {
+            storage: Box::new(storage),
+            boot: |boot, storage| boot.with_storage(storage),
+        }
+    }
 }
 
 struct Boot<'b> {
@@ -53,7 +69,10 @@ impl Stores {
             clock: Clock::new(options.clock.take(), options.nonce)?,
             options,
         };
-        let state = boot.run()?;
+        let state = match boot.options.storage.take() {
+            Some(medium) => (medium.boot)(&mut boot, medium.storage)?,
+            None => boot.in_memory()?,
+        };
         let writer = Writer::new(boot.clock, boot.options.hooks);
         Ok(Arc::new(Self {
             schema,
@@ -66,11 +85,15 @@ impl Stores {
 }
 
 impl Boot<'_> {
-    fn run(&mut self) -> Result<State, Error> {
-        let storage = self.options.storage.take();
-        let opened = storage.map(|storage| Keeper::open(storage, self.node));
-        let (mut keeper, stored) = opened.transpose()?.unzip();
-        let stored = stored.flatten();
+    fn in_memory(&mut self) -> Result<State, Error> {
+        let state = self.state(self.factory()?, &None, &None)?;
+        let participants = &mut self.options.hooks.participants;
+        replay(self.node, &state, participants, true, &mut || Ok(()))?;
+        Ok(state)
+    }
+
+    fn with_storage(&mut self, storage: Box<dyn Storage>) -> Result<State, Error> {
+        let (mut keeper, stored) = Keeper::open(storage, self.node)?;
         let (mut running, mut startup) = (None, None);
         if let Some(stored) = &stored {
             self.clock.pass(stored.last_stamp);
@@ -90,20 +113,21 @@ impl Boot<'_> {
         let state = self.state(configuration, &running, &startup)?;
 
         let (importing, offline) = (self.options.import.is_some(), self.options.offline);
-        let mut store = || match &mut keeper {
-            None => Ok(()),
-            Some(_) if offline && !importing => Ok(()),
-            Some(keeper) if !intact => keeper.rewrite(&state),
-            Some(keeper) => {
-                let old = [&running, &startup].map(|kept| kept.as_ref().map(|kept| &kept.0));
-                match keeper.update(old, &state) {
-                    // The next boot would come to the same data, so a full disk need not stop this
-                    // one. The first edit that succeeds brings the store up to date.
-                    Err(error) if !importing => tracing::error!(%error, "the boot was not stored"),
-                    result => result?,
-                }
-                Ok(())
+        let mut store = || {
+            if offline && !importing {
+                return Ok(());
             }
+            if !intact {
+                return keeper.rewrite(&state);
+            }
+            let old = [&running, &startup].map(|kept| kept.as_ref().map(|kept| &kept.0));
+            match keeper.update(old, &state) {
+                // The next boot would come to the same data, so a full disk need not stop this one.
+                // The first edit that succeeds brings the store up to date.
+                Err(error) if !importing => tracing::error!(%error, "the boot was not stored"),
+                result => result?,
+            }
+            Ok(())
         };
         let participants = match offline && !importing {
             true => &mut [][..],
@@ -113,9 +137,7 @@ impl Boot<'_> {
         if had_startup && !self.options.startup && !offline {
             tracing::warn!("the device has no startup datastore now, so the stored one is dropped");
         }
-        if let Some(keeper) = keeper {
-            self.options.hooks.persist = Some(Box::new(keeper));
-        }
+        self.options.hooks.persist = Some(Box::new(keeper));
         Ok(state)
     }
 

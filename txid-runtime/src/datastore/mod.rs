@@ -17,7 +17,7 @@ mod write;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub(crate) use boot::Options;
+pub(crate) use boot::{Medium, Options};
 pub(crate) use confirmed::{Confirm, Confirmation};
 pub(crate) use hooks::{Access, Actor, Commit, Hooks, Participant, Persist, Prepared};
 pub(crate) use state::{Confirmed, Lock, State, Store, Version};

@@ -12,10 +12,18 @@ use crate::server::Builder;
 use crate::tree::Branch;
 use crate::{Error, ErrorTag, InteriorNode, Operation};
 
+/// Handlers of one kind, and the function that installs them. Only the method that adds such a
+/// handler names that function, so a firmware which has none is linked without all that it calls.
+type Used<T> = Option<(T, fn(T, &mut Builder))>;
+
+fn used<T: Default>(slot: &mut Used<T>, install: fn(T, &mut Builder)) -> &mut T {
+    &mut slot.get_or_insert_with(|| (T::default(), install)).0
+}
+
 #[derive(Default)]
 pub(super) struct Options {
-    subscriptions: Subscriptions,
-    providers: Providers,
+    subscriptions: Used<Subscriptions>,
+    providers: Used<Providers>,
     operations: BTreeSet<TypeId>,
     /// An operation that was given two handlers.
     repeated: Option<&'static str>,
@@ -27,7 +35,7 @@ impl<R: InteriorNode + Default> Device<R> {
     /// Has `handler` take part in each change of a container or list entry of the type `T`, or of
     /// the root. At boot it gets the configuration as creations.
     pub fn subscribe<T: InteriorNode>(mut self, handler: impl Handler<T>) -> Self {
-        self.setup.handlers.subscriptions.add(handler);
+        self.setup.handlers.subscriptions().add(handler);
         self
     }
 
@@ -49,7 +57,7 @@ impl<R: InteriorNode + Default> Device<R> {
         mut self,
         provide: impl Fn(&mut T, &Context<'_>) -> Result<(), Error> + Send + Sync + 'static,
     ) -> Self {
-        self.setup.handlers.providers.add(provide);
+        self.setup.handlers.providers().add(provide);
         self
     }
 
@@ -61,7 +69,7 @@ impl<R: InteriorNode + Default> Device<R> {
         mut self,
         provide: impl Fn(&mut Entries<'_, T>, &Context<'_>) -> Result<(), Error> + Send + Sync + 'static,
     ) -> Self {
-        self.setup.handlers.providers.add_entries(provide);
+        self.setup.handlers.providers().add_entries(provide);
         self
     }
 
@@ -88,16 +96,25 @@ impl<R: InteriorNode + Default> Device<R> {
 }
 
 impl Options {
+    fn subscriptions(&mut self) -> &mut Subscriptions {
+        used(&mut self.subscriptions, Subscriptions::install)
+    }
+
+    fn providers(&mut self) -> &mut Providers {
+        used(&mut self.providers, Providers::install)
+    }
+
     pub(super) fn install(self, builder: &mut Builder) -> Result<(), Error> {
         if let Some(name) = self.repeated {
             let message = format!("{name} has two handlers, and an operation can have only one");
             return Err(Error::new(ErrorTag::OperationFailed, message));
         }
-        if !self.subscriptions.is_empty() {
-            let participants = &mut builder.datastore.hooks.participants;
-            participants.push(Box::new(self.subscriptions));
+        if let Some((subscriptions, install)) = self.subscriptions {
+            install(subscriptions, builder);
         }
-        self.providers.install(builder);
+        if let Some((providers, install)) = self.providers {
+            install(providers, builder);
+        }
         Ok(())
     }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Device;
 use super::cli::Flag;
+use crate::datastore::Medium;
 use crate::server::Builder;
 use crate::storage::{Document, Misfit, Storage, export_to};
 use crate::{Error, ErrorTag, InteriorNode};
@@ -65,7 +66,7 @@ impl<R: InteriorNode + Default> Device<R> {
     /// Keeps the datastores and their txids in a storage of the firmware's own. A state folder is
     /// then used only for other things, such as the SSH host key.
     pub fn storage(mut self, storage: impl Storage) -> Self {
-        self.setup.builder.datastore.storage = Some(Box::new(storage));
+        self.setup.builder.datastore.storage = Some(Medium::new(storage));
         self
     }
 
@@ -112,7 +113,7 @@ impl Options {
             if options.offline && self.import.is_none() && !folder.has_store() {
                 return refuse(format!("{} has no store to export", path.display()));
             }
-            options.storage = Some(Box::new(crate::storage::Embedded::new(folder)));
+            options.storage = Some(Medium::new(crate::storage::Embedded::new(folder)));
         }
         if options.offline && options.storage.is_none() {
             return refuse("--import and --export need a store: give --state".into());

@@ -88,7 +88,8 @@ impl Walk<'_> {
         // A new case removes the old one, so the edit's own deletions in that have to come first.
         if items.iter().any(|item| !item.step.node.cases.is_empty()) {
             let writing = items.iter().filter(|item| item.writes());
-            let mut written: BTreeSet<_> = writing.map(|item| item.step.node).collect();
+            let mut written = BTreeSet::new();
+            written.extend(writing.map(|item| item.step.node));
             written.extend(node.children().filter(|&child| data.get(child).is_some()));
             let displaced = |item: &mut Item| written.iter().any(|n| n.excludes(item.step.node));
             for item in items.extract_if(.., displaced) {

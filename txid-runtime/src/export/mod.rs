@@ -14,7 +14,7 @@ use outline::Item;
 use text::Yang;
 
 use crate::schema::Schema;
-use crate::schema::table::ModuleTable;
+use crate::schema::table::{Exporter, ModuleTable};
 use crate::{Error, ErrorTag, InteriorNode, Module};
 
 /// The YANG text of the module `M`, as it stands in the model whose root is `Root`.
@@ -46,11 +46,10 @@ pub fn export_yang<Root: InteriorNode, M: Module>() -> Result<String, Error> {
     module_text(Schema::of(&[Root::table()])?, M::TABLE)
 }
 
-/// As [`export_yang`].
-pub(crate) fn module_text(
-    schema: &'static Schema,
-    module: &'static ModuleTable,
-) -> Result<String, Error> {
+#[doc(hidden)]
+pub const EXPORTER: Exporter = Exporter(module_text);
+
+fn module_text(schema: &'static Schema, module: &'static ModuleTable) -> Result<String, Error> {
     if let Some(source) = module.source {
         return Ok(source.to_owned());
     }

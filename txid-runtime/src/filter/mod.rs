@@ -1,5 +1,6 @@
 //! Reads a tree: what a filter selects, less what the client's txids prune.
 
+mod by_value;
 mod options;
 mod plain;
 mod read;

@@ -6,26 +6,35 @@ use crate::tree::{DataRef, View};
 
 /// Writes the children of a node, but for the first `skip`.
 pub(super) fn write(view: View<'_>, skip: usize, state: bool, encoder: &mut dyn Encoder) {
+    let Some(branch) = view.branch else {
+        return;
+    };
     for node in view.node.children().skip(skip) {
-        if let Some(data) = (state || node.config).then(|| view.get(node)).flatten() {
-            write_data(node, data, state, encoder);
+        let info = node.info();
+        if !state && !info.config {
+            continue;
+        }
+        match &branch.get_at(&info.route) {
+            None => {}
+            Some(DataRef::Leaf(value)) => encoder.plain_leaf(node, value),
+            Some(data) => write_data(node, data, state, encoder),
         }
     }
 }
 
-fn write_data(node: Node, data: DataRef<'_>, state: bool, encoder: &mut dyn Encoder) {
+fn write_data(node: Node, data: &DataRef<'_>, state: bool, encoder: &mut dyn Encoder) {
     match data {
-        DataRef::Leaf(value) => encoder.leaf(node, Some(&value), Metadata::default()),
+        DataRef::Leaf(value) => encoder.plain_leaf(node, value),
         DataRef::Any(content) => encoder.any(node, Some(content), Metadata::default()),
         DataRef::Entries(entries) => {
-            for (_, entry) in entries.iter() {
-                write_data(node, entry.as_ref(), state, encoder);
-            }
+            entries.read_ahead(node, &|_| true).for_each(|(_, entry)| {
+                write_data(node, &entry.as_ref(), state, encoder);
+            });
         }
         DataRef::Branch(branch) => {
             let view = View::new(node, branch);
             if node.kind != Kind::Container || !view.is_empty() {
-                encoder.open(node.into(), Metadata::default());
+                encoder.plain_open(node);
                 write(view, 0, state, encoder);
                 encoder.close();
             }

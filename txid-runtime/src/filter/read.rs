@@ -13,6 +13,7 @@ use super::{Content, Defaults, Read, Selection, Visible, plain};
 use crate::codec::{Encoder, Mark, Metadata, Origin};
 use crate::schema::table::Order;
 use crate::schema::{Key, Kind, Node, Path, Step};
+use crate::sort::sort;
 use crate::tree::{ClientTxid, DataRef, Entries, Txid, View};
 use crate::value::Value;
 
@@ -162,6 +163,7 @@ impl<'a, 'r> Walk<'a, 'r> {
         skip: usize,
     ) -> Flow {
         let mut groups: Vec<&Instances> = Vec::new();
+        let history = self.read.history;
         for node in view.node.children().skip(skip) {
             groups.clear();
             groups.extend(selections.iter().filter_map(|s| s.children.get(&node)));
@@ -181,8 +183,9 @@ impl<'a, 'r> Walk<'a, 'r> {
                 Some(DataRef::Entries(entries))
                     if scope.whole || groups.iter().any(|g| !g.any.is_empty()) =>
                 {
+                    let is_current = |txid| history.is_some_and(|h| h.matches(scope.client, txid));
                     entries
-                        .iter()
+                        .read_ahead(node, &|entry| scope.whole && !is_current(entry.txid()))
                         .try_for_each(|(key, data)| visit(Some(key), Some(data.as_ref()), false))?;
                 }
                 Some(DataRef::Entries(entries)) => {
@@ -322,7 +325,9 @@ impl<'a, 'r> Walk<'a, 'r> {
                 .and_then(|key| group.by_key.get(key))
                 .into_iter()
                 .flatten();
-            let any = group.any.iter().map(|selection| (selection, false));
+            let any = group
+                .candidates(view, |_| true)
+                .map(|selection| (selection, false));
             for (selection, by_name) in by_key.map(|selection| (selection, true)).chain(any) {
                 if !self.meets(view, scope, selection) {
                     continue;
@@ -559,7 +564,7 @@ fn listed<'k>(entries: &Entries, groups: &[&'k Instances]) -> Vec<&'k Key> {
     let mut found: Vec<_> = keys
         .filter_map(|key| Some((entries.position(key)?, key)))
         .collect();
-    found.sort_unstable();
+    sort(&mut found);
     found.dedup();
     found.into_iter().map(|(_, key)| key).collect()
 }

@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
+use super::by_value::ByValue;
 use crate::schema::{Key, Node, Path, Step};
-use crate::tree::ClientTxid;
+use crate::tree::{ClientTxid, View};
 
 /// What is wanted of one node.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +31,24 @@ pub(crate) struct Instances {
     pub any: Vec<Selection>,
     /// For entries whose keys are all given, which a lookup finds.
     pub by_key: BTreeMap<Key, Vec<Selection>>,
+    /// An index of `any`, which is made once a subtree filter is complete.
+    by_value: Option<Box<ByValue>>,
+}
+
+impl Instances {
+    /// Those of `any` that `instance` may meet, going by the leaves for which `is_final` holds.
+    pub(crate) fn candidates<'s>(
+        &'s self,
+        instance: View<'_>,
+        is_final: fn(Node) -> bool,
+    ) -> impl Iterator<Item = &'s Selection> + use<'s> {
+        let (all, places) = match &self.by_value {
+            Some(index) => (&[][..], index.places(instance, is_final)),
+            None => (&self.any[..], Vec::new()),
+        };
+        all.iter()
+            .chain(places.into_iter().map(|place| &self.any[place]))
+    }
 }
 
 impl Selection {
@@ -49,6 +68,14 @@ impl Selection {
         selection
     }
 
+    pub(super) fn index(&mut self) {
+        for instances in self.children.values_mut() {
+            instances.by_value = ByValue::of(&instances.any).map(Box::new);
+            let by_key = instances.by_key.values_mut().flatten();
+            by_key.chain(&mut instances.any).for_each(Self::index);
+        }
+    }
+
     /// The selection of a descendant, which is added if need be.
     pub(crate) fn at(&mut self, steps: &[Step]) -> &mut Self {
         steps.iter().fold(self, |selection, step| {
@@ -64,6 +91,7 @@ impl Selection {
     /// The selections of a child. A step to a list without a key stands for every entry.
     pub(crate) fn siblings(&mut self, step: &Step) -> &mut Vec<Self> {
         let instances = self.children.entry(step.node).or_default();
+        instances.by_value = None;
         match &step.key {
             Some(key) => instances.by_key.entry(key.clone()).or_default(),
             None => &mut instances.any,

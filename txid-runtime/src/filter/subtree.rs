@@ -12,6 +12,7 @@ impl Selection {
     pub(crate) fn of_subtree(node: Node, filter: &Element) -> Self {
         let mut selection = Self::default();
         selection.add_children(node, filter);
+        selection.index();
         selection
     }
 

@@ -7,6 +7,7 @@ use crate::{
 #[derive(Module)]
 #[yang(name = "ietf-netconf-acm", prefix = "nacm", revision = "2018-02-14")]
 #[yang(namespace = "urn:ietf:params:xml:ns:yang:ietf-netconf-acm")]
+#[yang(source = crate::schema::table::NO_TEXT)]
 pub(super) struct IetfNetconfAcm;
 
 #[derive(Clone, Default, Container)]

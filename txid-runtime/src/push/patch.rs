@@ -10,6 +10,7 @@ use crate::codec::{Encoder, Metadata, Name};
 use crate::filter::Position;
 use crate::schema::table::Order;
 use crate::schema::{Key, Kind, Node, Path, Step};
+use crate::sort::sort_by_key;
 use crate::tree::{ClientTxid, Entries, Txid};
 use crate::value::{Anydata, Element, Value};
 
@@ -29,7 +30,7 @@ pub(super) fn edits<'a>(old: &Position<'a>, new: &Position<'a>) -> Vec<Edit<'a>>
     let mut edits = Vec::new();
     Sides { old, new }.children(&mut edits);
     // Creating a node removes those of its choice's other cases, so these have to go first.
-    edits.sort_by_key(|edit| edit.operation != ChangeType::Delete);
+    sort_by_key(&mut edits, |edit| edit.operation != ChangeType::Delete);
     edits
 }
 
@@ -126,7 +127,7 @@ impl<'a> Sides<'_, 'a> {
         }
         // Each entry is then placed after one that is already where it belongs.
         if list.order == Order::User {
-            keys.sort_by_cached_key(|key| new.position(key));
+            sort_by_key(&mut keys, |key| new.position(key));
         }
         for key in keys {
             let has_moved = moved.binary_search(&key).is_ok();

@@ -74,6 +74,7 @@ impl Branch {
 #[yang(name = "ietf-restconf-monitoring", prefix = "rcmon")]
 #[yang(revision = "2017-01-26")]
 #[yang(namespace = "urn:ietf:params:xml:ns:yang:ietf-restconf-monitoring")]
+#[yang(source = crate::schema::table::NO_TEXT)]
 struct IetfRestconfMonitoring;
 
 #[derive(Clone, Default, Container)]

@@ -9,6 +9,7 @@ use super::table::{
     Case, Field, ModuleTable, OperationTable, Order, Shape, Statement, Table, arguments, has,
 };
 use super::{Choice, DefaultDeny, InCase, Kind, LeafType, NodeInfo, Schema, When};
+use crate::sort::sort_by_key;
 use crate::{Error, ErrorTag};
 
 /// Deeper than any real model, so a model that gets here contains itself.
@@ -30,6 +31,7 @@ static NO_MODULE: ModuleTable = ModuleTable {
     deviations: &[],
     source: None,
     submodules: &[],
+    exporter: None,
 };
 
 /// An error in the model itself.
@@ -164,6 +166,7 @@ impl Scope {
             children: Vec::new(),
             operations: Vec::new(),
             defaults: OnceLock::new(),
+            xml_tags: OnceLock::new(),
         }
     }
 }
@@ -430,7 +433,8 @@ impl Builder {
     /// In a module with no marks, every config container and list entry is versioned.
     fn version_unmarked_modules(&mut self) {
         let marks = self.nodes.iter().filter(|node| node.versioned);
-        let marked: BTreeSet<_> = marks.map(|node| node.module.name).collect();
+        let mut marked = BTreeSet::new();
+        marked.extend(marks.map(|node| node.module.name));
         for node in &mut self.nodes {
             node.versioned |= node.config
                 && matches!(node.kind, Kind::Container | Kind::Presence | Kind::List)
@@ -447,8 +451,9 @@ impl Builder {
             parts: parts.to_vec(),
             shadowed: self.shadowed,
         };
-        let mut prefixes: BTreeSet<_> = RESERVED_PREFIXES.map(String::from).into();
-        self.modules.sort_by_key(|module| module.import_only);
+        let mut prefixes = BTreeSet::new();
+        prefixes.extend(RESERVED_PREFIXES.map(String::from));
+        sort_by_key(&mut self.modules, |module| module.import_only);
         for &module in &self.modules {
             let owner = *schema
                 .by_namespace

@@ -73,6 +73,8 @@ pub(crate) struct NodeInfo {
     pub choices: Vec<Choice>,
     /// How many of the first children are keys.
     pub key_count: usize,
+    /// The start and end tag, once the XML writer has needed them.
+    pub xml_tags: OnceLock<[Box<str>; 2]>,
     pub(super) parent: Option<u32>,
     pub(super) children: Vec<u32>,
     pub(super) operations: Vec<u32>,

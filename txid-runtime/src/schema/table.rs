@@ -6,6 +6,8 @@
 use std::any::TypeId;
 use std::sync::OnceLock;
 
+use super::Schema;
+use crate::Error;
 use crate::tree::{Branch, Reflect};
 use crate::value::Value;
 
@@ -29,7 +31,17 @@ pub struct ModuleTable {
     /// `None` for a hand-written module, whose text is exported from the tables.
     pub source: Option<&'static str>,
     pub submodules: &'static [Submodule],
+    /// Given only where there is no source, so that a firmware without a hand-written module is
+    /// linked without the code that writes YANG.
+    pub exporter: Option<Exporter>,
 }
+
+/// Writes the text of a module.
+#[derive(Clone, Copy, Debug)]
+pub struct Exporter(pub(crate) fn(&'static Schema, &'static ModuleTable) -> Result<String, Error>);
+
+/// The `source` of a standard module that the server implements, and has no text of.
+pub(crate) const NO_TEXT: &str = "";
 
 #[derive(Debug)]
 pub struct Submodule {

@@ -7,6 +7,7 @@ use crate::{Identityref, Module};
 #[derive(Module)]
 #[yang(name = "ietf-datastores", prefix = "ds", revision = "2018-02-14")]
 #[yang(namespace = "urn:ietf:params:xml:ns:yang:ietf-datastores")]
+#[yang(source = crate::schema::table::NO_TEXT)]
 pub(crate) struct IetfDatastores;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Identityref)]

@@ -156,6 +156,7 @@ fn get_schema(core: &Arc<Core>, call: Call<'_>) -> Result<Output, Error> {
     revision = "2010-10-04"
 )]
 #[yang(namespace = "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring")]
+#[yang(source = crate::schema::table::NO_TEXT)]
 struct IetfNetconfMonitoring;
 
 #[derive(Clone, Default, Container)]

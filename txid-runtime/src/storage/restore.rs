@@ -9,6 +9,7 @@ use super::record::{self, Field, Header, KEY_VALUE, Record, STEP};
 use crate::Txid;
 use crate::schema::table::Order;
 use crate::schema::{Key, Kind, Node};
+use crate::sort::sort;
 use crate::tree::{Branch, Data, Entries, View};
 use crate::value::Value;
 
@@ -188,10 +189,10 @@ impl<'a> Walk<'_, 'a> {
             }
         }
         if let Some((_, branch)) = target {
-            hidden.sort_unstable();
+            sort(&mut hidden);
             branch.set_hidden(&hidden);
         }
-        leaf_txids.sort_unstable();
+        sort(&mut leaf_txids);
         leaf_txids
     }
 

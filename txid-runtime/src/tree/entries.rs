@@ -9,6 +9,7 @@ use imbl::ordmap::{self, DiffItem};
 use super::{Data, DataRef};
 use crate::schema::Key;
 use crate::schema::table::Order;
+use crate::sort::sort;
 use crate::value::Value;
 
 /// Up to this many entries are kept in a slice: the smallest map takes some 670 bytes.
@@ -265,7 +266,7 @@ impl Entries {
         let only_few = few.iter().filter(|(key, _)| many.get(key).is_none());
         let keys = many.iter().chain(only_few).map(|(key, _)| key);
         let mut keys: Vec<_> = keys.filter(differs).cloned().collect();
-        keys.sort_unstable();
+        sort(&mut keys);
         keys
     }
 }

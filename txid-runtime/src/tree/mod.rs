@@ -12,6 +12,7 @@ mod leaf_list;
 mod list;
 mod list_key;
 mod order;
+mod read_ahead;
 mod reconcile;
 mod txid;
 mod view;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Entries;
 use crate::schema::Key;
+use crate::sort::sort;
 
 /// The distance between entries that are added at either end.
 const GAP: u64 = 1 << 32;
@@ -65,7 +66,7 @@ impl Entries {
         let stays = longest_increasing(&candidates);
         let others = candidates.iter().zip(stays).filter(|(_, stays)| !stays);
         moved.extend(others.map(|((_, key), _)| Key::clone(key)));
-        moved.sort_unstable();
+        sort(&mut moved);
         moved
     }
 
@@ -75,7 +76,8 @@ impl Entries {
         let present = keys
             .iter()
             .filter_map(|k| Some((self.position(k)?, (k, None))));
-        let mut anchors: BTreeMap<_, _> = present.collect();
+        let mut anchors = BTreeMap::new();
+        anchors.extend(present);
         let mut last = (None, None);
         for (&position, (_, anchor)) in &mut anchors {
             let previous = self.before(position).map(|(at, _)| at);

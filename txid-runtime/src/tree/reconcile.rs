@@ -6,6 +6,7 @@
 use super::{Branch, Change, Data, DataRef, Diff, Entries, Txid, View};
 use crate::schema::table::Order;
 use crate::schema::{Key, Kind, Node, Step};
+use crate::sort::sort_by_key;
 use crate::{Error, ErrorTag};
 
 #[derive(Clone, Copy)]
@@ -227,7 +228,9 @@ impl Reconcile {
         if diffs.len() == first {
             *new = old.clone();
         } else if by_user {
-            diffs[first..].sort_by_cached_key(|diff| new.position(diff.step.key.as_ref()?));
+            sort_by_key(&mut diffs[first..], |diff| {
+                new.position(diff.step.key.as_ref()?)
+            });
         }
         Ok(())
     }

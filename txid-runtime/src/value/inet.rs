@@ -19,15 +19,59 @@ use super::builtin::leaf_value;
 use super::{LeafValue, ParseValueError, Value, excerpt};
 use crate::schema::table::Type;
 
-fn canonical<T: FromStr + ToString>(text: &str) -> Option<String> {
-    text.parse::<T>().ok().map(|value| value.to_string())
+fn canonical<T: FromStr + Spell>(text: &str) -> Option<String> {
+    text.parse::<T>().ok().map(|value| value.spell())
+}
+
+/// Gives the canonical form. For IPv4, `Display` takes longer than all the rest of writing a leaf.
+trait Spell {
+    fn spell(&self) -> String;
+}
+
+impl Spell for Ipv4Addr {
+    fn spell(&self) -> String {
+        let mut text = String::with_capacity("255.255.255.255/32".len());
+        for octet in self.octets() {
+            push_number(&mut text, octet);
+            text.push('.');
+        }
+        text.pop();
+        text
+    }
+}
+
+impl Spell for Ipv6Addr {
+    fn spell(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Spell for IpAddr {
+    fn spell(&self) -> String {
+        match self {
+            Self::V4(address) => address.spell(),
+            Self::V6(address) => address.spell(),
+        }
+    }
+}
+
+#[inline]
+fn push_number(text: &mut String, number: u8) {
+    let digit = |number: u8| char::from(b'0' + number % 10);
+    if number >= 100 {
+        text.push(digit(number / 100));
+    }
+    if number >= 10 {
+        text.push(digit(number / 10));
+    }
+    text.push(digit(number));
 }
 
 macro_rules! inet {
     ($($rust:ty = $name:literal),*) => {$(
         leaf_value!(
             $rust, Type::Inet($name, canonical::<$rust>),
-            address => Value::Text(address.to_string().into()),
+            address => Value::Text(address.spell().into()),
             Value::Text(text) => text.parse().ok()
         );
     )*};
@@ -50,6 +94,12 @@ macro_rules! parsed {
             fn from_str(text: &str) -> Result<Self, ParseValueError> {
                 let error = || format!("{} is not a valid {}", excerpt(text), $name);
                 Self::read(text).ok_or_else(|| ParseValueError(error()))
+            }
+        }
+
+        impl fmt::Display for $rust {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(&self.spell())
             }
         }
 
@@ -94,11 +144,11 @@ macro_rules! zoned {
             }
         }
 
-        impl fmt::Display for $rust {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        impl Spell for $rust {
+            fn spell(&self) -> String {
                 match &self.1 {
-                    Some(zone) => write!(f, "{}%{zone}", self.0),
-                    None => self.0.fmt(f),
+                    Some(zone) => self.0.spell() + "%" + zone,
+                    None => self.0.spell(),
                 }
             }
         }
@@ -184,9 +234,11 @@ macro_rules! prefixes {
             }
         }
 
-        impl fmt::Display for $rust {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                write!(f, "{}/{}", self.0, self.1)
+        impl Spell for $rust {
+            fn spell(&self) -> String {
+                let mut text = self.0.spell() + "/";
+                push_number(&mut text, self.1);
+                text
             }
         }
 
@@ -208,6 +260,14 @@ prefixes!("The bits past the length are kept.", false:
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn ipv4_is_spelled_as_the_standard_library_does() {
+        for octet in 0..=u8::MAX {
+            let address = Ipv4Addr::new(octet, 0, !octet, octet);
+            assert_eq!(address.spell(), address.to_string());
+        }
+    }
 
     #[test]
     fn spellings_of_one_value_have_one_canonical_form() {

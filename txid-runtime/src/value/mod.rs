@@ -20,6 +20,7 @@ pub(crate) use reference::rename_prefixes;
 pub use reference::{InstanceIdentifier, XPath};
 
 use crate::schema::table::{Bit, Enum, Identity, Type};
+use crate::sort::sort_by_key;
 
 /// A Rust type that a leaf can have.
 ///
@@ -91,7 +92,7 @@ impl Value<'_> {
     pub fn text(&self) -> Cow<'_, str> {
         match self {
             Self::Boolean(value) => if *value { "true" } else { "false" }.into(),
-            Self::Integer(value) => value.to_string().into(),
+            Self::Integer(value) => itoa::Buffer::new().format(*value).to_owned().into(),
             Self::Decimal(value, digits) => {
                 let decimal = txid_syntax::lexical::format_decimal(*value, *digits);
                 decimal.to_string().into()
@@ -113,7 +114,7 @@ impl Value<'_> {
     pub fn bits(table: &'static [Bit], flags: &[bool]) -> Self {
         let set = table.iter().zip(flags).filter(|(_, flag)| **flag);
         let mut bits: Vec<_> = set.map(|(bit, _)| bit).collect();
-        bits.sort_unstable_by_key(|bit| bit.position);
+        sort_by_key(&mut bits, |bit| bit.position);
         Self::Bits(bits)
     }
 }

@@ -14,6 +14,7 @@ use super::{Cursor, Route, Start, Step, Term, Wanted};
 use crate::Error;
 use crate::schema::table::{Order, Type};
 use crate::schema::{Key, LeafType, Node};
+use crate::sort::sort;
 use crate::value::Value;
 
 /// The instances of some leaves, by value.
@@ -242,7 +243,7 @@ impl<'a> Evaluator<'a> {
                 _ => return Ok(None),
             };
         }
-        keys.sort();
+        sort(&mut keys);
         keys.dedup();
         Ok(Some(keys))
     }

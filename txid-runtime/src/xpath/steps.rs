@@ -7,6 +7,7 @@ use super::object::Object;
 use super::{Cursor, Route, Start, Step, Term, Test};
 use crate::Error;
 use crate::schema::Node;
+use crate::sort::sort;
 
 /// Takes each node that is found, and says whether to stop.
 pub(super) type Sink<'s, 'a> = &'s mut dyn FnMut(Cursor<'a>) -> Result<bool, Error>;
@@ -31,7 +32,7 @@ impl<'a> NodeSet<'a> {
 
     fn normalize(&mut self) {
         if self.distinct < self.nodes.len() {
-            self.nodes.sort();
+            sort(&mut self.nodes);
             self.nodes.dedup();
             self.distinct = self.nodes.len();
         }

@@ -240,3 +240,71 @@ fn white_space_around_a_content_match_is_ignored() {
         "system(dns=y)"
     );
 }
+
+/// Many sibling filter nodes are looked up by value, and one alone is simply tried.
+#[test]
+fn many_content_matches_select_what_each_does_alone() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut leaves = |chance: u8| {
+        let mut leaf = |name: &str, values: &[&str]| match random.u8(..10) < chance {
+            true => format!("<{name}>{}</{name}>", random.choice(values).unwrap()),
+            false => String::new(),
+        };
+        let depth = leaf("depth", &["1", "2", "64"]);
+        leaf("mtu", &["100", "0200", "300", "400", "1500"])
+            + &leaf("speed", &["1", "2", "3", "auto", "slow"])
+            + &leaf("route", &["10.0.0.0/8", "::/0"])
+            + &format!("<queue>{depth}</queue>")
+    };
+    let (_server, mut client) = start(Device::new());
+    let links = (0..80).map(|n| link(&n.to_string(), "", &leaves(6)));
+    client.edit(&links.collect::<String>());
+    let mut selected = 0;
+    for mode in ["explicit", "trim", "report-all"].repeat(4) {
+        let mut values = |filter: &str| {
+            let parameters = format!(
+                "<subtree-filter>{}</subtree-filter><with-defaults>{mode}</with-defaults>",
+                top("links", filter)
+            );
+            let reply = client.rpc(&get_data("running", &parameters));
+            let mut values = std::collections::BTreeSet::new();
+            for link in reply.all("links/link") {
+                for leaf in ["name", "mtu", "speed", "route", "queue/depth"] {
+                    values.insert(
+                        link.has(leaf)
+                            .then(|| (link.value("name").to_owned(), leaf)),
+                    );
+                }
+            }
+            values.into_iter().flatten().collect::<Vec<_>>()
+        };
+        let filters: Vec<_> = (0..24)
+            .map(|_| format!("<link>{}</link>", leaves(4)))
+            .collect();
+        let mut alone: Vec<_> = filters.iter().flat_map(|filter| values(filter)).collect();
+        alone.sort();
+        alone.dedup();
+        selected += alone.len();
+        assert_eq!(values(&filters.concat()), alone, "{mode} {filters:?}");
+    }
+    assert!(selected > 500, "{selected}");
+}
+
+/// A depth that cuts nothing off keeps a read from taking the short way.
+#[test]
+fn a_long_plain_read_is_written_like_any_other() {
+    let (_server, mut client) = start(Device::new());
+    let content = |n: usize| match n % 3 {
+        0 => format!("<kind>b:wired</kind><mtu>{}</mtu><leased/>", 68 + n),
+        1 => "<kind>b:radio</kind><address/><route>10.0.0.0/8</route>".to_owned(),
+        _ => "<speed>&lt;</speed><unnumbered/><queue><depth>1</depth></queue>".to_owned(),
+    };
+    let links = (0..1000).map(|n| link(&format!("&amp;{n}"), "", &content(n)));
+    client.edit(&links.collect::<String>());
+    let [plain, general] = ["", "<max-depth>99</max-depth>"].map(|parameters| {
+        let reply = client.raw(&get_data("running", parameters));
+        reply.split_once("<data").unwrap().1.to_owned()
+    });
+    assert_eq!(plain.matches("</link>").count(), 1002);
+    assert_eq!(plain, general);
+}

@@ -1,7 +1,9 @@
 //! XML (RFC 7950 section 7), streamed from and to the typed tree.
 
 mod decode;
+mod escape;
 mod reader;
+mod tags;
 mod writer;
 
 pub(crate) use decode::{Decoder, ElementScope, read_txid};

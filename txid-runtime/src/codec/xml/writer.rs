@@ -2,15 +2,20 @@
 
 use std::fmt::Write;
 
-use super::reader::is_xml_char;
+use super::escape::escape;
+use super::tags::Tags;
 use super::{DEFAULT, ORIGIN, XML};
 use crate::codec::{Encoder, Metadata, Name};
-use crate::schema::{Declarations, Node, Path};
+use crate::schema::table::{Identity, Type};
+use crate::schema::{Declarations, LeafType, Node, Path};
 use crate::tree::Txid;
 use crate::value::{Anydata, Content, Element, Value};
 
 /// How much text gathers before it is spilled: little enough to stay in the cache.
 const SPILL: usize = 64 << 10;
+
+/// How many elements with an identity are kept for reuse.
+const IDENTITIES: usize = 16;
 
 /// Takes the text so far.
 type Spill = Box<dyn FnMut(&str) + Send>;
@@ -28,6 +33,8 @@ pub(crate) struct Writer {
     unfinished: bool,
     txid_namespace: &'static str,
     spill: Option<Spill>,
+    /// Leaves that have been written, with their whole elements.
+    identities: Vec<(Node, &'static Identity, String)>,
 }
 
 impl Writer {
@@ -39,6 +46,7 @@ impl Writer {
             unfinished: false,
             txid_namespace,
             spill: None,
+            identities: Vec::new(),
         }
     }
 
@@ -60,7 +68,7 @@ impl Writer {
         self.out.push(' ');
         self.out.push_str(name);
         self.out.push_str("=\"");
-        self.escape(value, true);
+        escape(&mut self.out, value, true);
         self.out.push('"');
     }
 
@@ -69,7 +77,7 @@ impl Writer {
         self.out.push_str(" xmlns:");
         self.out.push_str(prefix);
         self.out.push_str("=\"");
-        self.escape(namespace, true);
+        escape(&mut self.out, namespace, true);
         self.out.push('"');
     }
 
@@ -77,35 +85,13 @@ impl Writer {
     pub(crate) fn characters(&mut self, text: &str) {
         if !text.is_empty() {
             self.enter_content();
-            self.escape(text, false);
+            escape(&mut self.out, text, false);
         }
     }
 
     /// Writes the content of the anydata node that was just opened, after its attributes.
     pub(crate) fn anydata(&mut self, node: Node, content: &Anydata) {
         self.foreign_inside(&content.0, node.module.namespace, &[]);
-    }
-
-    fn escape(&mut self, text: &str, in_attribute: bool) {
-        // Without branches, so that the scan is vectorized: the two pairs are `<>` and `"&`.
-        // 0xef starts the two characters above U+FFFD that XML cannot hold.
-        let special = |b: u8| (b < b' ') | (b | 2 == b'>') | (b | 4 == b'&') | (b == 0xef);
-        if !text.bytes().fold(false, |found, b| found | special(b)) {
-            return self.out.push_str(text);
-        }
-        for c in text.chars() {
-            match c {
-                '<' => self.out.push_str("&lt;"),
-                '>' => self.out.push_str("&gt;"),
-                '&' => self.out.push_str("&amp;"),
-                '\r' => self.out.push_str("&#13;"),
-                '"' if in_attribute => self.out.push_str("&quot;"),
-                '\n' if in_attribute => self.out.push_str("&#10;"),
-                '\t' if in_attribute => self.out.push_str("&#9;"),
-                _ if is_xml_char(c) => self.out.push(c),
-                _ => self.out.push(char::REPLACEMENT_CHARACTER),
-            }
-        }
     }
 
     fn enter_content(&mut self) {
@@ -118,15 +104,20 @@ impl Writer {
         self.open.last().map_or("", |open| open.name.namespace)
     }
 
-    /// Writes a start tag but for its end. True if the prefix `txid` is then declared.
-    fn start(&mut self, name: Name, metadata: Metadata) -> bool {
+    #[inline]
+    fn before_element(&mut self) {
+        self.enter_content();
         if self.out.len() >= SPILL
             && let Some(spill) = &mut self.spill
         {
             spill(&self.out);
             self.out.clear();
         }
-        self.enter_content();
+    }
+
+    /// Writes a start tag but for its end. True if the prefix `txid` is then declared.
+    fn start(&mut self, name: Name, metadata: Metadata) -> bool {
+        self.before_element();
         self.out.push('<');
         self.out.push_str(name.local);
         let outer = self.namespace();
@@ -156,6 +147,7 @@ impl Writer {
         declared
     }
 
+    #[inline]
     fn end(&mut self, local: &str) {
         if std::mem::take(&mut self.unfinished) {
             self.out.push_str("/>");
@@ -173,6 +165,21 @@ impl Writer {
         }
         self.characters(text);
         self.end(name.local);
+    }
+
+    /// The entries of a list mostly repeat a few identities, whose elements are long.
+    fn plain_identity(&mut self, node: Node, identity: &'static Identity) {
+        self.before_element();
+        let mut known = self.identities.iter();
+        if let Some(known) = known.find(|k| k.0 == node && std::ptr::eq(k.1, identity)) {
+            return self.out.push_str(&known.2);
+        }
+        let start = self.out.len();
+        self.leaf(node, Some(&Value::Identity(identity)), Metadata::default());
+        if self.identities.len() < IDENTITIES {
+            let element = self.out[start..].to_owned();
+            self.identities.push((node, identity, element));
+        }
     }
 
     fn foreign(&mut self, element: &Element, outer: &str) {
@@ -214,7 +221,7 @@ impl Writer {
                 Content::Element(child) => self.foreign(child, namespace),
                 Content::Text(text) => {
                     self.enter_content();
-                    self.escape(text, false);
+                    escape(&mut self.out, text, false);
                 }
             }
         }
@@ -240,6 +247,41 @@ impl Encoder for Writer {
         let mut needs = Declarations::new();
         let text = value.map(|value| node.xml_text(value, &mut needs));
         self.text_element(node.into(), metadata, &text.unwrap_or_default(), &needs);
+    }
+
+    fn plain_open(&mut self, node: Node) {
+        self.before_element();
+        self.out.push_str(Tags::of(node).unfinished());
+        self.unfinished = true;
+        self.open.push(Open {
+            name: node.into(),
+            // Nothing below is going to ask.
+            txid_declared: false,
+        });
+    }
+
+    fn plain_leaf(&mut self, node: Node, value: &Value<'_>) {
+        let mut digits = itoa::Buffer::new();
+        let is_text = |leaf: &LeafType| matches!(leaf.base, Type::String | Type::Inet(..));
+        let text = match *value {
+            Value::Text(ref text) if node.leaf_type.as_ref().is_some_and(is_text) => text,
+            Value::Integer(number) if let Ok(number) = i64::try_from(number) => {
+                digits.format(number)
+            }
+            Value::Boolean(true) => "true",
+            Value::Boolean(false) => "false",
+            Value::Enum(value) => value.name,
+            Value::Identity(identity) => return self.plain_identity(node, identity),
+            _ => "",
+        };
+        if text.is_empty() {
+            return self.leaf(node, Some(value), Metadata::default());
+        }
+        let tags = Tags::of(node);
+        self.before_element();
+        self.out.push_str(tags.start);
+        escape(&mut self.out, text, false);
+        self.out.push_str(tags.end);
     }
 
     fn any(&mut self, node: Node, content: Option<&Anydata>, metadata: Metadata) {

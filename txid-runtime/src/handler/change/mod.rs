@@ -12,6 +12,7 @@ use events::{Event, Interest, What};
 use super::context::branches_to;
 use super::{Context, Subject, guarded, struct_of};
 use crate::datastore::{Commit, Participant, Prepared};
+use crate::server::Builder;
 use crate::tree::Branch;
 use crate::{Error, InteriorNode};
 
@@ -153,8 +154,8 @@ impl Subscriptions {
         self.handlers.push(Box::new(Typed(handler, PhantomData)));
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.handlers.is_empty()
+    pub(crate) fn install(self, builder: &mut Builder) {
+        builder.datastore.hooks.participants.push(Box::new(self));
     }
 }
 

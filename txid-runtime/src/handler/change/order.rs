@@ -9,6 +9,7 @@ use crate::datastore::Commit;
 use crate::handler::context::branch_of;
 use crate::schema::table::Order;
 use crate::schema::{Key, Step};
+use crate::sort::sort;
 use crate::tree::{Entries, View};
 use crate::xpath::Cursor;
 
@@ -160,7 +161,7 @@ fn neighbours<'e>(
     let position = |key| entries.position(key).unwrap_or_default();
     let keys: Vec<_> = keys.map(|key| (position(key), key)).collect();
     let mut positions: Vec<_> = keys.iter().map(|(at, _)| *at).collect();
-    positions.sort_unstable();
+    sort(&mut positions);
     // For each, the closest entry before it that stays where it is.
     let mut anchors: BTreeMap<u64, Option<(u64, &Key)>> = BTreeMap::new();
     for at in positions {

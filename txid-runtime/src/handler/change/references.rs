@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use crate::schema::table::Type;
 use crate::schema::{Key, LeafType, ModuleNames, Node, Path};
+use crate::sort::sort;
 use crate::xpath::{Cursor, Expression, Route, Start, Step, Term, Wanted};
 
 /// The path of one leafref.
@@ -94,7 +95,7 @@ impl Leafref {
             _ => None,
         });
         let mut predicates: Vec<_> = predicates.collect();
-        predicates.sort_unstable();
+        sort(&mut predicates);
         predicates.dedup();
         let depth = match route.start {
             Start::Ancestor(depth) => depth,

@@ -86,9 +86,6 @@ impl Providers {
     }
 
     pub(crate) fn install(self, builder: &mut Builder) {
-        if self.fills.is_empty() && self.gives.is_empty() {
-            return;
-        }
         let plan = Arc::new(OnceLock::new());
         let unset = plan.clone();
         builder.on_start.push(Box::new(move |core| {

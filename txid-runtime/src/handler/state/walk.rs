@@ -236,7 +236,10 @@ impl<'w> Walk<'w> {
             .iter()
             .filter_map(|s| s.children.get(&node))
         {
-            selections.extend(&group.any);
+            match data {
+                Some(data) => selections.extend(group.candidates(data, is_final)),
+                None => selections.extend(&group.any),
+            }
             match &step.key {
                 Some(key) => selections.extend(group.by_key.get(key).into_iter().flatten()),
                 None => selections.extend(group.by_key.values().flatten()),
@@ -322,7 +325,12 @@ fn is_ruled_out(parent: View<'_>, child: Node) -> bool {
         })
 }
 
-/// False if a content match fails on a key or on configuration, which no provider changes.
+/// No provider changes a key or configuration.
+fn is_final(leaf: Node) -> bool {
+    leaf.config || leaf.is_key()
+}
+
+/// False if a content match fails on a leaf whose value is final.
 fn may_match(view: View<'_>, selection: &Selection) -> bool {
     let has = |leaf: Node, wanted: &Key| {
         let parent = Cursor::root(view);
@@ -331,6 +339,6 @@ fn may_match(view: View<'_>, selection: &Selection) -> bool {
     };
     selection.matches.iter().all(|alternatives| {
         let mut alternatives = alternatives.iter();
-        alternatives.any(|(leaf, wanted)| !leaf.config && !leaf.is_key() || has(*leaf, wanted))
+        alternatives.any(|(leaf, wanted)| !is_final(*leaf) || has(*leaf, wanted))
     })
 }

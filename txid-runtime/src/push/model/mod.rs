@@ -15,6 +15,7 @@ macro_rules! modules {
     ($($module:ident: $name:tt, $prefix:tt, $revision:tt, $namespace:tt;)*) => {$(
         #[derive(Module)]
         #[yang(name = $name, prefix = $prefix, revision = $revision, namespace = $namespace)]
+        #[yang(source = crate::schema::table::NO_TEXT)]
         pub(super) struct $module;
     )*};
 }

@@ -96,6 +96,7 @@ impl Library {
     revision = "2019-01-04"
 )]
 #[yang(namespace = "urn:ietf:params:xml:ns:yang:ietf-yang-library")]
+#[yang(source = crate::schema::table::NO_TEXT)]
 struct IetfYangLibrary;
 
 #[derive(Clone, Default, Container)]

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::Builder;
 use crate::Error;
 use crate::schema::Schema;
-use crate::schema::table::{ModuleTable, Submodule};
+use crate::schema::table::{Exporter, ModuleTable, NO_TEXT, Submodule};
 
 const IETF: &str = "urn:ietf:params:xml:ns:yang:";
 const REVISION: &str = "2019-01-04";
@@ -74,7 +74,7 @@ enum Text {
     Absent,
     Embedded(&'static str),
     /// A hand-written module of the firmware's.
-    Exported(&'static ModuleTable),
+    Exported(&'static ModuleTable, Exporter),
 }
 
 impl Entry {
@@ -128,9 +128,11 @@ impl Library {
                 features: Vec::new(),
                 deviations: &[],
                 submodules: module.submodules,
-                text: Text::Exported(module),
+                text: module
+                    .exporter
+                    .map_or(Text::Absent, |exporter| Text::Exported(module, exporter)),
             });
-            if let Some(source) = module.source {
+            if let Some(source) = module.source.filter(|&source| source != NO_TEXT) {
                 (entry.text, entry.submodules) = (Text::Embedded(source), module.submodules);
             }
             if !module.import_only && !served.contains(&module.name) {
@@ -188,7 +190,7 @@ impl Library {
         Ok(match entry.text {
             Text::Absent => None,
             Text::Embedded(text) => Some(text.into()),
-            Text::Exported(module) => Some(crate::export::module_text(self.schema, module)?.into()),
+            Text::Exported(module, Exporter(export)) => Some(export(self.schema, module)?.into()),
         })
     }
 

@@ -140,7 +140,7 @@ fn boot(disk: Option<&Disk>) -> Result<Datastore<Root>, Error> {
     let options = Options {
         clock: Some(Box::new(|| SystemTime::UNIX_EPOCH)),
         nonce: Some(7),
-        storage: disk.map(|disk| Box::new(Embedded::new(disk.clone())) as _),
+        storage: disk.map(|disk| crate::datastore::Medium::new(Embedded::new(disk.clone()))),
         ..Options::default()
     };
     Stores::boot(Schema::of(&[Root::table()])?, options).map(Datastore::of)
