@@ -7,6 +7,11 @@ pub mod mapping {
     txid_runtime::include_model!();
 }
 
+/// Constructs whose behaviour shows only on a running device.
+pub mod corners {
+    txid_runtime::include_model!("corners");
+}
+
 /// Legal YANG that trips code generators.
 #[cfg(awkward)]
 pub mod awkward {

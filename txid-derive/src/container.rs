@@ -15,7 +15,7 @@ const STRUCT: Place = Place(
     "a struct",
     &[
         &["name", "module", "modules", "operation", "notification"],
-        &["must", "default_deny_all"],
+        &["must", "default_deny_all", "parent_when"],
     ],
 );
 

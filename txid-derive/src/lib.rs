@@ -49,6 +49,7 @@ pub fn module(input: TokenStream) -> TokenStream {
 /// | --- | --- |
 /// | `module`, `modules`, `name`, `operation`, `notification` | the struct |
 /// | `must`, `default_deny_all` | the struct of an input, output or notification |
+/// | `parent_when` | the struct of a notification |
 /// | `key`, `choice`, `flatten`, `anyxml` | a field whose type does not say what it is |
 /// | `name`, `module`, `config`, `versioned`, `when`, `parent_when`, `must`, `default_deny_write`, `default_deny_all` | a field |
 /// | `mandatory`, `default`, `units`, `min_elements`, `max_elements`, `unique` | a field, where YANG has them |
@@ -205,8 +206,8 @@ pub fn typedef(input: TokenStream) -> TokenStream {
 
 /// Declares an rpc or an action, on a unit struct.
 ///
-/// It takes `name`, `module`, `input`, `output` and `default_deny_all`. It is an rpc if the root
-/// names it as an `operation`, and an action if another struct does.
+/// It takes `name`, `module`, `input`, `output`, `default_deny_all` and `parent_when`. It is an rpc
+/// if the root names it as an `operation`, and an action if another struct does.
 ///
 /// ```
 /// # use txid_runtime::{Container, Operation};

@@ -12,7 +12,10 @@ use crate::{description, statements};
 
 const OPERATION: Place = Place(
     "an operation",
-    &[&["name", "module", "input", "output", "default_deny_all"]],
+    &[
+        &["name", "module", "input", "output"],
+        &["default_deny_all", "parent_when"],
+    ],
 );
 
 pub fn derive(item: &DeriveInput) -> Result<TokenStream> {

@@ -23,8 +23,8 @@
 //! # Ok::<(), txid_runtime::Error>(())
 //! ```
 
-use crate::codec::file;
-use crate::codec::json::{Decoder, Json, Member, Writer, split};
+use crate::codec::json::{Decoder, Json, Member, Writer};
+use crate::document;
 use crate::schema::Node;
 use crate::tree::Branch;
 use crate::value::excerpt;
@@ -36,7 +36,10 @@ use crate::{Error, ErrorTag, InteriorNode, Limits};
 ///
 /// If a value breaks the restrictions of its type, or `R` is not a root.
 pub fn to_string<R: InteriorNode + Default>(root: &R) -> Result<String, Error> {
-    write(file::root_of::<R>()?, Branch::new(Box::new(root.clone())))
+    write(
+        document::root_of::<R>()?,
+        Branch::new(Box::new(root.clone())),
+    )
 }
 
 /// Reads an object of top-level nodes, which may be within `ietf-restconf:data`.
@@ -45,7 +48,7 @@ pub fn to_string<R: InteriorNode + Default>(root: &R) -> Result<String, Error> {
 ///
 /// If the text is not data of the model. The error names the place.
 pub fn from_str<R: InteriorNode + Default>(text: &str) -> Result<R, Error> {
-    let root = root(file::root_of::<R>()?, text, Decoder::DATA)?;
+    let root = document::json_root(document::root_of::<R>()?, text, Decoder::DATA)?;
     Ok(root.parts()[0].typed::<R>().clone())
 }
 
@@ -55,7 +58,7 @@ pub fn from_str<R: InteriorNode + Default>(text: &str) -> Result<R, Error> {
 ///
 /// Those of [`from_str`], or if the bytes are in another encoding.
 pub fn from_slice<R: InteriorNode + Default>(bytes: &[u8]) -> Result<R, Error> {
-    from_str(&file::text(bytes)?)
+    from_str(&document::text(bytes)?)
 }
 
 /// One container, list entry or notification of the model whose root is `R`, as the only member
@@ -70,7 +73,7 @@ where
     T: InteriorNode,
 {
     write(
-        file::node_of::<R, T>()?,
+        document::node_of::<R, T>()?,
         Branch::new(Box::new(node.clone())),
     )
 }
@@ -85,27 +88,15 @@ where
     R: InteriorNode + Default,
     T: InteriorNode,
 {
-    Ok(read(file::node_of::<R, T>()?, text)?.typed::<T>().clone())
+    Ok(read(document::node_of::<R, T>()?, text)?
+        .typed::<T>()
+        .clone())
 }
 
 fn write(node: Node, value: Branch) -> Result<String, Error> {
     let mut writer = Writer::new();
-    file::write_struct(node, value, &mut writer)?;
+    document::write_struct(node, value, &mut writer)?;
     Ok(writer.finish())
-}
-
-pub(crate) fn root(root: Node, text: &str, decoder: Decoder<'_>) -> Result<Branch, Error> {
-    let document = Json::parse(text, Limits::MAX_NESTING)?;
-    let is_wrapper = |name: &str| {
-        let (module, local) = split(name);
-        matches!(local, "config" | "data")
-            && matches!(module, None | Some("ietf-restconf" | "ietf-netconf"))
-    };
-    let only = Member::only(document, "data").ok();
-    let wrapped = only.and_then(|(name, member)| member.value.filter(|_| is_wrapper(&name)));
-    let (attributes, payload) = decoder.children(wrapped.unwrap_or(document), root)?;
-    file::refuse_txid(attributes.txid.is_given())?;
-    payload.into_plain()
 }
 
 fn read(node: Node, text: &str) -> Result<Branch, Error> {
@@ -116,5 +107,5 @@ fn read(node: Node, text: &str) -> Result<Branch, Error> {
         return Err(Error::new(ErrorTag::UnknownElement, message));
     }
     let (attributes, body) = Decoder::DATA.instance(member, node)?;
-    file::plain(&attributes, body)
+    document::plain(&attributes, body)
 }

@@ -9,6 +9,7 @@ extern crate self as txid_runtime;
 mod codec;
 mod datastore;
 mod device;
+mod document;
 mod edit;
 mod error;
 mod export;

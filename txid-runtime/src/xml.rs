@@ -26,7 +26,8 @@
 use std::sync::Arc;
 
 use crate::codec::xml::{Decoder, Reader, Writer};
-use crate::codec::{Encoder, TXID, file};
+use crate::codec::{Encoder, TXID};
+use crate::document;
 use crate::schema::Node;
 use crate::tree::Branch;
 use crate::value::{Element, excerpt};
@@ -38,7 +39,10 @@ use crate::{Anydata, Error, ErrorTag, InteriorNode, Limits};
 ///
 /// If a value breaks the restrictions of its type, or `R` is not a root.
 pub fn to_string<R: InteriorNode + Default>(root: &R) -> Result<String, Error> {
-    write(file::root_of::<R>()?, Branch::new(Box::new(root.clone())))
+    write(
+        document::root_of::<R>()?,
+        Branch::new(Box::new(root.clone())),
+    )
 }
 
 /// Reads any number of top-level elements, which may be within `<config>` or `<data>`.
@@ -47,7 +51,7 @@ pub fn to_string<R: InteriorNode + Default>(root: &R) -> Result<String, Error> {
 ///
 /// If the text is not data of the model. The error names the place.
 pub fn from_str<R: InteriorNode + Default>(text: &str) -> Result<R, Error> {
-    let root = file::xml_root(file::root_of::<R>()?, text, Decoder::DATA)?;
+    let root = document::xml_root(document::root_of::<R>()?, text, Decoder::DATA)?;
     Ok(root.parts()[0].typed::<R>().clone())
 }
 
@@ -57,7 +61,7 @@ pub fn from_str<R: InteriorNode + Default>(text: &str) -> Result<R, Error> {
 ///
 /// Those of [`from_str`], or if the bytes are in another encoding.
 pub fn from_slice<R: InteriorNode + Default>(bytes: &[u8]) -> Result<R, Error> {
-    from_str(&file::text(bytes)?)
+    from_str(&document::text(bytes)?)
 }
 
 /// The element of one container, list entry or notification of the model whose root is `R`.
@@ -71,7 +75,7 @@ where
     T: InteriorNode,
 {
     write(
-        file::node_of::<R, T>()?,
+        document::node_of::<R, T>()?,
         Branch::new(Box::new(node.clone())),
     )
 }
@@ -86,12 +90,14 @@ where
     R: InteriorNode + Default,
     T: InteriorNode,
 {
-    Ok(read(file::node_of::<R, T>()?, text)?.typed::<T>().clone())
+    Ok(read(document::node_of::<R, T>()?, text)?
+        .typed::<T>()
+        .clone())
 }
 
 fn write(node: Node, value: Branch) -> Result<String, Error> {
     let mut writer = Writer::new(TXID);
-    file::write_struct(node, value, &mut writer)?;
+    document::write_struct(node, value, &mut writer)?;
     Ok(writer.finish())
 }
 
@@ -105,7 +111,7 @@ fn read(node: Node, text: &str) -> Result<Branch, Error> {
     }
     let (attributes, body) = Decoder::DATA.node(&mut reader, tag, node, false)?;
     reader.finish()?;
-    file::plain(&attributes, body)
+    document::plain(&attributes, body)
 }
 
 impl Anydata {

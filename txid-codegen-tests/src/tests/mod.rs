@@ -1,8 +1,9 @@
 #[cfg(awkward)]
 mod awkward;
+mod corners;
 mod mapping;
 
-use txid_runtime::{Datastore, Device, InteriorNode, User};
+use txid_runtime::{Datastore, Device, InteriorNode, Server, User};
 use txid_testkit::Client;
 
 #[cfg(not(awkward))]
@@ -13,13 +14,15 @@ fn awkward() {
 
 fn device<R: InteriorNode + Default>() -> (Datastore<R>, Client) {
     let server = Device::<R>::new().start().unwrap();
-    let datastore = server.datastore();
-    let client = Client::served_by(move |input, output| {
+    (server.datastore(), connect(server))
+}
+
+fn connect<R: InteriorNode + Default>(server: Server<R>) -> Client {
+    Client::served_by(move |input, output| {
         server
             .serve_netconf(User::recovery("test"), input, output)
             .unwrap();
-    });
-    (datastore, client)
+    })
 }
 
 /// What a new device holds after it is sent the configuration that `client` reads.

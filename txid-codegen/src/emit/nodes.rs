@@ -64,6 +64,7 @@ impl Emitter<'_> {
         let mut options = self.identify(id);
         // Other nodes have a field to carry these.
         if matches!(node.kind, Kind::Input | Kind::Output | Kind::Notification) {
+            self.whens(id, &mut options);
             self.musts(id, &mut options);
             options.flag("default_deny_all", node.default_deny_all);
         }
@@ -113,6 +114,7 @@ impl Emitter<'_> {
                 );
             }
         }
+        self.whens(id, &mut options);
         options.flag("default_deny_all", node.default_deny_all);
         let name = ident(&place.type_name());
         let item = self.declare(place, &["Clone", "Copy", "Debug"], "Operation");

@@ -219,3 +219,28 @@ fn a_cycle_of_identities_is_refused() {
     }
     assert!(refusal::<Top, Edge>().ends_with("the identity `a` is derived from itself"));
 }
+
+#[test]
+fn a_conditional_action_is_exported_in_a_uses_and_an_rpc_cannot_be() {
+    #[derive(txid_runtime::Operation)]
+    #[yang(parent_when = "on = 'true'")]
+    struct Blink;
+
+    #[derive(Clone, Default, Container)]
+    #[yang(module = Edge, operation = Blink)]
+    struct Lamp {
+        on: Option<bool>,
+    }
+
+    #[derive(Clone, Default, Container)]
+    #[yang(module = Edge)]
+    struct Room {
+        lamp: Container<Lamp>,
+    }
+
+    let text = export_yang::<Room, Edge>().unwrap();
+    let dump = read_back(Config::new(), &[("edge", text)]);
+    let (_, action) = dump.split_once("blink").unwrap();
+    assert!(action.contains("on = 'true'"), "{dump}");
+    assert!(refusal::<Lamp, Edge>().contains("an rpc cannot have a condition"));
+}

@@ -2,7 +2,6 @@
 
 mod allowance;
 mod error;
-pub(crate) mod file;
 #[cfg(feature = "json")]
 pub(crate) mod json;
 mod payload;

@@ -26,6 +26,9 @@ impl Writer<'_> {
                 statements.extend(definitions);
                 continue;
             };
+            if let Some(rpc) = run.iter().find(|item| item.keyword == "rpc") {
+                return Err(at(place(rpc), "an rpc cannot have a condition".into()));
+            }
             // Only a `uses` gives a data node a condition whose context is the parent.
             let name = format!("{}-{}", run[0].name, self.groupings.len() + 1);
             self.groupings

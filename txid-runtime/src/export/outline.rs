@@ -100,8 +100,10 @@ pub(super) fn top_level(schema: &'static Schema) -> Vec<Item> {
 }
 
 fn operations(parent: Node) -> impl Iterator<Item = Item> {
-    let described = |node: Node| Item::of(node, descriptions(node.statements).next().unwrap_or(""));
-    parent.operations().map(described)
+    parent.operations().map(|node| Item {
+        whens: node.whens.clone(),
+        ..Item::of(node, descriptions(node.statements).next().unwrap_or(""))
+    })
 }
 
 /// The description of the owner of `statements`, then those of its fields.

@@ -13,3 +13,4 @@ pub(crate) use options::{Content, Defaults, OriginFilter, Origins, Read, Visibil
 pub(crate) use read::Position;
 pub(crate) use retain::retain_visible;
 pub(crate) use selection::Selection;
+pub(crate) use subtree::expression;

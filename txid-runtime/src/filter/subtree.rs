@@ -6,6 +6,7 @@ use crate::error::NETCONF;
 use crate::schema::table::Order;
 use crate::schema::{Key, Kind, Node, Step};
 use crate::value::Element;
+use crate::{Error, ErrorTag};
 
 impl Selection {
     /// What the children of `filter` select among those of `node`.
@@ -99,6 +100,38 @@ impl Selection {
             texts.extend(value?.texts());
         }
         (!texts.is_empty()).then(|| Key::of_texts(texts.iter().map(|text| &**text)))
+    }
+}
+
+/// The XPath expression of a filter, or `None` if it is a subtree filter.
+pub(crate) fn expression(filter: &Element) -> Result<Option<&str>, Error> {
+    let attribute = |name| {
+        filter
+            .attributes
+            .iter()
+            .find(|a| a.name == name)
+            .map(|a| a.value.as_str())
+    };
+    let refused = |tag, name: &str, message: &str| {
+        Error::protocol(tag, message)
+            .with_detail("bad-attribute", name)
+            .with_bad_element("filter")
+    };
+    match (filter.name.as_str(), attribute("type")) {
+        ("xpath-filter", _) => Ok(Some(filter.text())),
+        ("subtree-filter", _) | (_, None | Some("subtree")) => Ok(None),
+        (_, Some("xpath")) => attribute("select").map(Some).ok_or_else(|| {
+            refused(
+                ErrorTag::MissingAttribute,
+                "select",
+                "an XPath filter needs `select`",
+            )
+        }),
+        _ => Err(refused(
+            ErrorTag::BadAttribute,
+            "type",
+            "a filter's type is subtree or xpath",
+        )),
     }
 }
 

@@ -8,7 +8,6 @@ mod read;
 mod rpc;
 
 pub(crate) use connection::Connection;
-pub(crate) use read::expression;
 
 use crate::codec::Name;
 use crate::error::NETCONF;

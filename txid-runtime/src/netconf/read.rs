@@ -5,11 +5,10 @@ use std::sync::Arc;
 use super::parameters::{Parameters, identity, invalid};
 use crate::codec::Origin;
 use crate::codec::xml::{ElementScope, ORIGIN, read_txid};
-use crate::filter::{Content, Defaults, OriginFilter, Selection};
+use crate::filter::{Content, Defaults, OriginFilter, Selection, expression};
 use crate::schema::Node;
 use crate::server::{DatastoreName, Filter, Query};
 use crate::tree::ClientTxid;
-use crate::value::Element;
 use crate::xpath::XPathFilter;
 use crate::{Error, ErrorTag};
 
@@ -87,38 +86,6 @@ fn filter(parameters: &Parameters, root: Node) -> Result<Filter, Error> {
         }
         .into(),
     })
-}
-
-/// The XPath expression of a filter, or `None` if it is a subtree filter.
-pub(crate) fn expression(filter: &Element) -> Result<Option<&str>, Error> {
-    let attribute = |name| {
-        filter
-            .attributes
-            .iter()
-            .find(|a| a.name == name)
-            .map(|a| a.value.as_str())
-    };
-    let refused = |tag, name: &str, message: &str| {
-        Error::protocol(tag, message)
-            .with_detail("bad-attribute", name)
-            .with_bad_element("filter")
-    };
-    match (filter.name.as_str(), attribute("type")) {
-        ("xpath-filter", _) => Ok(Some(filter.text())),
-        ("subtree-filter", _) | (_, None | Some("subtree")) => Ok(None),
-        (_, Some("xpath")) => attribute("select").map(Some).ok_or_else(|| {
-            refused(
-                ErrorTag::MissingAttribute,
-                "select",
-                "an XPath filter needs `select`",
-            )
-        }),
-        _ => Err(refused(
-            ErrorTag::BadAttribute,
-            "type",
-            "a filter's type is subtree or xpath",
-        )),
-    }
 }
 
 fn origin_filter(parameters: &Parameters) -> Result<Option<OriginFilter>, Error> {

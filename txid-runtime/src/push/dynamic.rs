@@ -118,7 +118,7 @@ fn create(core: &Arc<Core>, call: Call<'_>) -> Result<Output, Error> {
     let spec = input
         .filter
         .as_ref()
-        .map(|filter| match crate::netconf::expression(&filter.0)? {
+        .map(|filter| match crate::filter::expression(&filter.0)? {
             Some(text) => Spec::xpath(core.stores.root(), text, filter),
             None => Ok(Spec::Subtree(filter.clone())),
         });

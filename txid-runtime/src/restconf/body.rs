@@ -43,7 +43,7 @@ impl<'a> Request<'a> {
 
     pub(super) fn body_text(&self) -> Result<Cow<'a, str>, Error> {
         match self.has_body() {
-            true => crate::codec::file::text(self.body),
+            true => crate::document::text(self.body),
             false => Err(invalid(format!("{} needs a body here", self.method))),
         }
     }

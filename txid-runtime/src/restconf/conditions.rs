@@ -4,11 +4,11 @@ use http::Method;
 use http::header::{self, HeaderName};
 
 use super::Request;
-use super::dates::Dated;
 use super::media::{Encoding, list};
 use super::response::{Response, set};
 use crate::error::Info;
 use crate::schema::{Path, Step};
+use crate::server::dates::Dated;
 use crate::tree::{History, Txid, View};
 use crate::{Error, ErrorTag};
 

@@ -2,7 +2,6 @@
 
 mod body;
 mod conditions;
-mod dates;
 mod discovery;
 #[cfg(feature = "push")]
 mod events;
@@ -21,7 +20,6 @@ use std::net::IpAddr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-pub(crate) use dates::Dates;
 use http::header::{self, HeaderMap, HeaderValue};
 use http::uri::Authority;
 use http::{Method, StatusCode, Uri};

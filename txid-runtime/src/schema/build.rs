@@ -179,15 +179,22 @@ impl Builder {
         };
         arguments!(table.statements, Lists).for_each(|module| self.list(module));
         self.fields(table.fields, &scope)?;
-        let mut scope = scope.inside(scope.parent);
-        scope.config = false;
+        let scope = Scope {
+            config: false,
+            whens: scope.whens.clone(),
+            ..scope.inside(scope.parent)
+        };
         for operation in arguments!(table.statements, Operation) {
             self.operation(operation(), &scope)?;
         }
         for notification in arguments!(table.statements, Notification) {
             let table = notification();
-            let mut scope = scope.enter(0, table.statements, true);
-            scope.module = table.module.unwrap_or(scope.module);
+            let module = table.module.unwrap_or(scope.module);
+            let scope = Scope {
+                module,
+                ..scope.clone()
+            }
+            .enter(0, table.statements, true);
             let node = scope.node(table.name, Kind::Notification, table.statements);
             self.interior(node, table, &scope)?;
         }
@@ -307,6 +314,10 @@ impl Builder {
             )
         {
             let what = "`must` and `default_deny_all` go on the field, not on its struct";
+            return Err(flaw(self.place(node), what));
+        }
+        if node.kind != Kind::Notification && has!(table.statements, Statement::ParentWhen(_)) {
+            let what = "only the struct of a notification can have a `parent_when`";
             return Err(flaw(self.place(node), what));
         }
         if (node.key_count > 0) != (node.kind == Kind::List && node.order != Order::Sequence) {

@@ -147,7 +147,7 @@ impl Builder {
         self.capabilities.extend(library.capabilities());
         let core = Arc::new(Core {
             #[cfg(feature = "restconf")]
-            dates: crate::restconf::Dates::new(),
+            dates: super::dates::Dates::new(),
             #[cfg(feature = "push")]
             push: self.push,
             stores: Stores::boot(schema, self.datastore)?,

@@ -4,6 +4,8 @@
 
 mod builder;
 pub(crate) mod datastores;
+#[cfg(feature = "restconf")]
+pub(crate) mod dates;
 mod library;
 mod limits;
 mod monitoring;
@@ -29,7 +31,7 @@ use crate::{Error, ErrorTag};
 /// One running device.
 pub(crate) struct Core {
     #[cfg(feature = "restconf")]
-    pub dates: crate::restconf::Dates,
+    pub dates: dates::Dates,
     #[cfg(feature = "push")]
     pub push: Arc<crate::push::Publisher>,
     pub stores: Arc<Stores>,

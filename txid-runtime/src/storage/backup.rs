@@ -4,8 +4,9 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::codec::{Encoder, Metadata, Name, Op, TXID, file, xml};
+use crate::codec::{Encoder, Metadata, Name, Op, TXID, xml};
 use crate::datastore::{Actor, Store, Stores};
+use crate::document;
 use crate::edit::Edit;
 use crate::error::NETCONF;
 use crate::schema::Node;
@@ -22,8 +23,10 @@ pub(crate) enum Document {
 impl Document {
     pub(crate) fn read(&self, root: Node) -> Result<Branch, Error> {
         match self {
-            Self::Text(text) => file::configuration(root.schema(), text.as_bytes()),
-            Self::File(path) => file::configuration(root.schema(), &fs::read(path).map_err(io)?),
+            Self::Text(text) => document::configuration(root.schema(), text.as_bytes()),
+            Self::File(path) => {
+                document::configuration(root.schema(), &fs::read(path).map_err(io)?)
+            }
         }
     }
 
@@ -59,7 +62,7 @@ impl<R> Datastore<R> {
     ///
     /// If the text is no valid configuration, or the edit is refused. Nothing has then changed.
     pub fn import(&self, backup: impl AsRef<[u8]>) -> Result<Txid, Error> {
-        let root = file::configuration(self.stores.schema(), backup.as_ref())?;
+        let root = document::configuration(self.stores.schema(), backup.as_ref())?;
         let edit = Edit::new(root.into(), Op::Replace);
         let outcome = self.stores.edit(&Actor::firmware(), Store::Running, edit)?;
         Ok(outcome.txid)
@@ -68,7 +71,7 @@ impl<R> Datastore<R> {
 
 fn write_running(stores: &Stores, encoder: &mut dyn Encoder) {
     let state = stores.state();
-    file::write(View::new(stores.root(), &state.running.root), encoder);
+    document::write(View::new(stores.root(), &state.running.root), encoder);
 }
 
 fn xml_of(stores: &Stores) -> String {

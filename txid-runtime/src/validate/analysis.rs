@@ -77,6 +77,7 @@ pub(super) fn of(rules: &Rules, owner: Node) -> Analysis<'_> {
         .for_each(|(must, _)| analysis.run(must, Aspect::Value));
     own.whens
         .iter()
+        .chain(&own.offered_when)
         .for_each(|when| analysis.run(when, Aspect::Presence));
     own.choice_whens
         .iter()

@@ -30,6 +30,7 @@ impl Validator {
         let missing =
             || Error::new(crate::ErrorTag::DataMissing, "there is no such node").at(parent.clone());
         let above = self.root(&root).descend(&parent.0).ok_or_else(missing)?;
+        self.check_offered(&above, node)?;
         let depth = above.graft(node.into(), content).path().0.len();
         let mut rounds = settle::Rounds::default();
         let mut marks = Marks::everything();
@@ -64,6 +65,21 @@ impl Validator {
             content.update(&parent.0[depth..], |branch| set_defaults(branch, leaf));
         }
         Ok(())
+    }
+
+    /// Refuses an action or a notification that a false `when` takes away from `parent`.
+    fn check_offered(&self, parent: &Cursor<'_>, node: Node) -> Result<(), Error> {
+        let mut evaluator = self.rules.evaluator(None);
+        evaluator.state = true;
+        let Some(when) = evaluator.false_when(&self.rules[node].offered_when, parent)? else {
+            return Ok(());
+        };
+        let operation = node.parent().filter(|_| node.kind == Kind::Input);
+        Err(settle::not_allowed(
+            &parent.path(),
+            operation.unwrap_or(node),
+            when,
+        ))
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) struct NodeRules {
     pub whens: Vec<Arc<Expression>>,
     /// The `when`s of each choice among the children, if it is mandatory.
     pub choice_whens: Vec<Vec<Arc<Expression>>>,
+    /// On an input or a notification: the `when`s of the `uses` and `augment` that brought it.
+    pub offered_when: Vec<Arc<Expression>>,
     pub musts: Vec<(Arc<Expression>, &'static Constraint)>,
     /// By the text of their paths: those that require an instance.
     pub leafrefs: Vec<(&'static str, Arc<Expression>)>,
@@ -135,6 +137,7 @@ impl Rules {
         let mut subjects = schema.nodes().len()..;
         for node in checked_nodes(schema) {
             rules.compile_whens(node)?;
+            rules.compile_offered_when(node)?;
             rules.compile(node, &mut subjects)?;
         }
         Ok(rules)
@@ -224,6 +227,24 @@ impl Rules {
                 .map(|when| compile(when, parent))
                 .collect::<Result<_, _>>()?;
             self[parent].choice_whens.push(whens);
+        }
+        Ok(())
+    }
+
+    fn compile_offered_when(&mut self, node: Node) -> Result<(), Error> {
+        let offered = match node.kind {
+            Kind::Input => node.parent(),
+            Kind::Notification => Some(node),
+            _ => None,
+        };
+        let Some((offered, parent)) = offered.zip(offered.and_then(Node::parent)) else {
+            return Ok(());
+        };
+        for when in &offered.whens {
+            let expression = Expression::when(when, parent, Vec::new());
+            let expression =
+                expression.map_err(|why| flaw(offered, "when", when.expression, &why))?;
+            self[node].offered_when.push(Arc::new(expression));
         }
         Ok(())
     }

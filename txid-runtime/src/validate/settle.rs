@@ -88,17 +88,19 @@ impl<'a> Visitor<'a> for Level<'_, '_, 'a> {
 pub(super) fn refuse(effects: &[Effect<'_>], written: &dyn Fn(&Path) -> bool) -> Result<(), Error> {
     for effect in effects {
         if let Action::Remove(when) = effect.action
-            && let path = effect.parent.join(effect.node)
-            && written(&path)
+            && written(&effect.parent.join(effect.node))
         {
-            let name = effect.node.name;
-            let message = format!("`{name}` is allowed only when \"{}\"", when.text);
-            return Err(Error::new(ErrorTag::UnknownElement, message)
-                .with_bad_element(name)
-                .at(path));
+            return Err(not_allowed(&effect.parent, effect.node, when));
         }
     }
     Ok(())
+}
+
+pub(super) fn not_allowed(parent: &Path, node: Node, when: &Expression) -> Error {
+    let message = format!("`{}` is allowed only when \"{}\"", node.name, when.text);
+    Error::new(ErrorTag::UnknownElement, message)
+        .with_bad_element(node.name)
+        .at(parent.join(node))
 }
 
 /// Whether the new tree has data at or below the path that the old one lacks.

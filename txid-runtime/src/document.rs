@@ -3,6 +3,8 @@
 use std::any::{TypeId, type_name};
 use std::borrow::Cow;
 
+#[cfg(feature = "json")]
+use crate::codec::json;
 use crate::codec::xml::{Decoder, Reader, Tag};
 use crate::codec::{Attributes, Body, Builder, Encoder, Metadata, Payload};
 use crate::error::NETCONF;
@@ -29,7 +31,7 @@ pub(crate) fn configuration(schema: &'static Schema, bytes: &[u8]) -> Result<Bra
             xml_root(schema.root(), &text, Decoder::CONFIG)
         }
         #[cfg(feature = "json")]
-        Some('{') => crate::json::root(schema.root(), &text, crate::codec::json::Decoder::CONFIG),
+        Some('{') => json_root(schema.root(), &text, json::Decoder::CONFIG),
         #[cfg(not(feature = "json"))]
         Some('{') => Err(unreadable(
             "the text is JSON, which needs the feature `json`",
@@ -96,6 +98,26 @@ fn is_latin_1(bytes: &[u8]) -> bool {
 
 fn unreadable(message: impl Into<String>) -> Error {
     Error::new(ErrorTag::MalformedMessage, message)
+}
+
+/// Reads an object of top-level nodes, within any wrapper that a saved reply has.
+#[cfg(feature = "json")]
+pub(crate) fn json_root(
+    root: Node,
+    text: &str,
+    decoder: json::Decoder<'_>,
+) -> Result<Branch, Error> {
+    let document = json::Json::parse(text, Limits::MAX_NESTING)?;
+    let is_wrapper = |name: &str| {
+        let (module, local) = json::split(name);
+        matches!(local, "config" | "data")
+            && matches!(module, None | Some("ietf-restconf" | "ietf-netconf"))
+    };
+    let only = json::Member::only(document, "data").ok();
+    let wrapped = only.and_then(|(name, member)| member.value.filter(|_| is_wrapper(&name)));
+    let (attributes, payload) = decoder.children(wrapped.unwrap_or(document), root)?;
+    refuse_txid(attributes.txid.is_given())?;
+    payload.into_plain()
 }
 
 /// Reads top-level elements, within whatever a saved request or reply has around them.

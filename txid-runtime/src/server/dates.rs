@@ -35,7 +35,7 @@ struct Given {
 
 /// A node as one read sees it.
 #[derive(Clone, Copy)]
-pub(super) struct Dated<'a> {
+pub(crate) struct Dated<'a> {
     pub node: Txid,
     pub root: Txid,
     pub history: &'a History,
@@ -56,7 +56,7 @@ impl Dates {
     }
 
     /// The date to send for a node.
-    pub(super) fn give(&self, dated: Dated<'_>) -> SystemTime {
+    pub(crate) fn give(&self, dated: Dated<'_>) -> SystemTime {
         // A run's first stamps are up to a second ahead, and a date must not be in the future.
         let ahead = (dated.node.stamp / SECOND * SECOND).saturating_sub(micros(SystemTime::now()));
         if (1..=SECOND).contains(&ahead) {
@@ -67,7 +67,7 @@ impl Dates {
     }
 
     /// Whether the node is certain not to have changed for whoever holds `date`.
-    pub(super) fn is_unmodified(&self, dated: Dated<'_>, date: SystemTime) -> bool {
+    pub(crate) fn is_unmodified(&self, dated: Dated<'_>, date: SystemTime) -> bool {
         let now = micros(SystemTime::now()) / SECOND;
         self.is_unmodified_at(dated, micros(date) / SECOND, now)
     }
