@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::state::Candidate;
-use super::transaction::Transaction;
+use super::state::{Candidate, Guards};
+use super::transaction::{Proposal, Transaction};
 use super::{Actor, Confirm, Store, Stores};
 use crate::Error;
 use crate::edit::Guard;
@@ -11,14 +11,22 @@ use crate::tree::{Branch, Txid, View};
 
 impl Candidate {
     /// Merges guards of equally many edits, so that each transaction has few to copy.
-    pub(super) fn add_guard(&mut self, mut guard: Guard) {
+    pub(super) fn add_guard(&mut self, actor: &Actor, mut guard: Guard) {
+        let user = actor.access.as_ref().map(|_| actor.user.clone());
+        let known = self.guards.iter().position(|guards| guards.user == user);
+        let place = known.unwrap_or_else(|| {
+            let edits = Vec::new();
+            self.guards.push(Guards { user, edits });
+            self.guards.len() - 1
+        });
+        let guards = &mut self.guards[place].edits;
         let mut edits = 1;
-        while let Some((_, earlier)) = self.guards.pop_if(|last| last.0 == edits) {
+        while let Some((_, earlier)) = guards.pop_if(|last| last.0 == edits) {
             let later = std::mem::replace(&mut guard, Arc::unwrap_or_clone(earlier));
             guard.update(later);
             edits *= 2;
         }
-        self.guards.push((edits, Arc::new(guard)));
+        guards.push((edits, Arc::new(guard)));
     }
 }
 
@@ -34,25 +42,44 @@ impl Transaction<'_> {
         })
     }
 
+    /// Starts an edit of the candidate. Even one that changes nothing leaves its mark: what it wrote
+    /// must not follow running from here on.
+    pub(super) fn detach_candidate(&mut self) -> Result<(), Error> {
+        if let Some(access) = &self.actor.access {
+            access.check_writer()?;
+        }
+        self.candidate();
+        Ok(())
+    }
+
     /// Copies what `select` takes of the candidate to running, on the conditions that its edits set.
     pub(super) fn copy_candidate(
         &mut self,
         select: fn(&Self, Branch) -> Branch,
     ) -> Result<(), Error> {
+        self.check_lock(Store::Candidate)?;
         let Some(candidate) = self.state.candidate.take() else {
             return Ok(());
         };
-        let mut guard = Guard::default();
-        for (_, later) in &candidate.guards {
-            guard.update(Guard::clone(later));
-        }
         let running = &self.state.running;
         let view = View::new(self.stores.root(), &running.root);
         let since = Some(candidate.base.txid());
-        guard.check(view, &running.history, since, &|path| {
-            self.actor.can_read(path)
-        })?;
-        self.write(Store::Running, select(self, candidate.root).into())
+        for guards in &candidate.guards {
+            let mut guard = Guard::default();
+            for (_, later) in &guards.edits {
+                guard.update(Guard::clone(later));
+            }
+            guard.check(view, &running.history, since, &|path| {
+                self.actor.can_read(path)
+            })?;
+        }
+        let root = select(self, candidate.root.clone());
+        let proposal = Proposal {
+            settled: root.is_same(&candidate.root),
+            ..root.into()
+        };
+        drop(candidate);
+        self.write(Store::Running, proposal)
     }
 }
 
@@ -61,7 +88,6 @@ impl Stores {
     pub(crate) fn commit(self: &Arc<Self>, actor: &Actor, confirm: Confirm) -> Result<Txid, Error> {
         self.transact(actor, |transaction| {
             transaction.check_lock(Store::Running)?;
-            transaction.check_lock(Store::Candidate)?;
             transaction.confirm(self, confirm)?;
             transaction.copy_candidate(|_, root| root)?;
             Ok(transaction.state.running.root.txid())

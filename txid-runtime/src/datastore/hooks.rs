@@ -14,8 +14,18 @@ pub(crate) trait Access: Visibility + Send + Sync {
     /// Refuses an edit whose mere outcome would tell the user something that they may not know.
     fn check_edit(&self, edit: &Edit, target: View<'_>) -> Result<(), Error>;
 
-    /// Refuses a change that the user may not make. The diff has no side effects of `when`.
-    fn check_changes(&self, old: View<'_>, new: View<'_>, diff: &Diff) -> Result<(), Error>;
+    /// Refuses a user who may write nothing at all.
+    fn check_writer(&self) -> Result<(), Error>;
+
+    /// Refuses a change that the user may not make. `is_implicit` tells of a deleted node whether
+    /// that is a side effect of `when`.
+    fn check_changes(
+        &self,
+        old: View<'_>,
+        new: View<'_>,
+        diff: &Diff,
+        is_implicit: &dyn Fn(&Path) -> bool,
+    ) -> Result<(), Error>;
 
     /// Refuses an rpc, action or notification that the user may not run or receive.
     fn check_operation(&self, parent: &Path, operation: Node) -> Result<(), Error>;

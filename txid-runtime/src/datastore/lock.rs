@@ -45,14 +45,18 @@ impl Stores {
             ) {
                 (Some(lock), ..) => return denied(lock.session, "is locked already"),
                 (_, Store::Candidate, Some(candidate), _)
-                    if !Reconcile::diff(self.root(), &candidate.base, &candidate.root)
-                        .is_empty() =>
+                    if !candidate.guards.is_empty()
+                        || !Reconcile::diff(self.root(), &candidate.base, &candidate.root)
+                            .is_empty() =>
                 {
                     return denied(0, "has changes that are neither committed nor discarded");
                 }
                 (_, Store::Running, _, Some(pending)) if pending.session != actor.session => {
                     return denied(pending.session, "has another session's confirmed commit");
                 }
+                // Edits that came to nothing may have kept it from following running. The holder
+                // of the lock would undo, unawares, all that running has gained since.
+                (_, Store::Candidate, ..) => state.candidate = None,
                 _ => {}
             }
             state.locks[store as usize] = Some(Lock {

@@ -1,6 +1,7 @@
 //! What the datastores hold at one moment.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
 use crate::edit::Guard;
@@ -44,8 +45,16 @@ pub(super) struct Candidate {
     pub indexes: Indexes,
     /// Running when the candidate left it.
     pub base: Branch,
-    /// The c-txids of its edits, oldest first, each with the number of edits that it stands for.
-    pub guards: Vec<(u64, std::sync::Arc<Guard>)>,
+    pub guards: Vec<Guards>,
+}
+
+/// The c-txids that one user has sent to the candidate. No other user's can take their place.
+#[derive(Clone)]
+pub(super) struct Guards {
+    /// `None` for all whom access control does not restrict.
+    pub user: Option<Arc<str>>,
+    /// Oldest first, each with the number of edits that it stands for.
+    pub edits: Vec<(u64, Arc<Guard>)>,
 }
 
 #[derive(Clone, Copy)]

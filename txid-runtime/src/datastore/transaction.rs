@@ -9,6 +9,7 @@ use std::thread::{self, ThreadId};
 use super::clock::Clock;
 use super::{Actor, Commit, Confirmation, Hooks, State, Store, Stores, Version, lock};
 use crate::edit::Written;
+use crate::schema::Path;
 use crate::tree::{Branch, Diff, Reconcile, View};
 use crate::{Error, ErrorTag};
 
@@ -47,6 +48,8 @@ pub(super) struct Proposal {
     pub written: Written,
     /// Firmware built it, so its values have not been checked.
     pub from_rust: bool,
+    /// Its `when`s have had their effects, as in the candidate.
+    pub settled: bool,
 }
 
 impl From<Branch> for Proposal {
@@ -55,6 +58,7 @@ impl From<Branch> for Proposal {
             root,
             written: Written::default(),
             from_rust: false,
+            settled: false,
         }
     }
 }
@@ -149,6 +153,7 @@ impl Transaction<'_> {
             root: mut new,
             written,
             from_rust,
+            settled,
         } = proposal;
         let txid = self.writer.clock.next(store);
         let mut pass = Reconcile {
@@ -162,7 +167,13 @@ impl Transaction<'_> {
         }
         // Before `when` is settled, whose side effects need no rights (RFC 8341 section 3.2.5).
         if let Some(access) = &self.actor.access {
-            access.check_changes(View::new(node, &old), View::new(node, &new), &diff)?;
+            let is_implicit = |path: &Path| settled && validator.rules_out(&new, path);
+            access.check_changes(
+                View::new(node, &old),
+                View::new(node, &new),
+                &diff,
+                &is_implicit,
+            )?;
         }
         let settled = validator.settle(&old, known, &mut new, &|path| written.contains(path))?;
         if settled.changed {

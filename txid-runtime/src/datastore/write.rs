@@ -46,7 +46,8 @@ impl Editor<'_, '_> {
             return Ok(());
         }
         if self.store == Store::Candidate {
-            transaction.candidate().add_guard(guard);
+            let actor = transaction.actor.clone();
+            transaction.candidate().add_guard(&actor, guard);
             return Ok(());
         }
         let view = View::new(transaction.stores.root(), &self.original);
@@ -72,9 +73,8 @@ impl Transaction<'_> {
         store: Store,
         edits: impl FnOnce(&mut Editor<'_, '_>) -> Result<(), Error>,
     ) -> Result<Vec<Error>, Error> {
-        // Even an edit that changes nothing: what it wrote must not follow running from here on.
         if store == Store::Candidate {
-            self.candidate();
+            self.detach_candidate()?;
         }
         let original = self.state.root(store)?.clone();
         let mut editor = Editor {
@@ -222,7 +222,7 @@ impl Stores {
                             candidate.base = transaction.state.running.root.clone();
                         }
                         (Store::Startup, None) if target == Store::Candidate => {
-                            transaction.candidate();
+                            transaction.detach_candidate()?;
                         }
                         _ => {}
                     }

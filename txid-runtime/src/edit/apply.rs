@@ -55,6 +55,8 @@ pub(crate) fn apply(
     applied: &mut Applied,
 ) -> Result<(), Error> {
     let mut walk = Walk {
+        root,
+        before: tree.clone(),
         path: Path::default(),
         continue_on_error: edit.continue_on_error,
         applied,
@@ -67,6 +69,8 @@ pub(crate) fn apply(
 }
 
 struct Walk<'a> {
+    root: Node,
+    before: Branch,
     path: Path,
     continue_on_error: bool,
     applied: &'a mut Applied,
@@ -169,15 +173,18 @@ impl Walk<'_> {
         let view = View::new(node, parent);
         let exists = view.exists(&step);
         let implied = child.kind == Kind::Container || view.uses_defaults(child);
+        // What is replaced has gone already, but `create` and `delete` are about the datastore.
+        let existed = inherited == Op::Replace && attributes.op.is_some() && self.existed();
         let op = match (attributes.op, inherited) {
-            // What is replaced has gone already.
-            (Some(Op::Delete), Op::Replace) => Op::Remove,
+            (Some(Op::Delete), _) if existed => Op::Remove,
             (None, Op::Replace) if exists => Op::Merge,
             (op, _) => op.unwrap_or(inherited),
         };
         match op {
             _ if child.is_key() => return Ok(()),
-            Op::Create if exists => return Err(self.error(ErrorTag::DataExists, "exists already")),
+            Op::Create if exists || existed => {
+                return Err(self.error(ErrorTag::DataExists, "exists already"));
+            }
             // RFC 6243 section 4.5.2.
             Op::None | Op::Delete | Op::Remove if attributes.to_default => {
                 let what = "is tagged as the default, which needs create, merge or replace";
@@ -272,6 +279,14 @@ impl Walk<'_> {
         let result = self.children(node, &mut target, payload, op);
         put_interior(parent, step, target);
         result
+    }
+
+    /// Whether the node at the path was there before the edit.
+    fn existed(&self) -> bool {
+        self.path.0.split_last().is_some_and(|(last, above)| {
+            let parent = View::new(self.root, &self.before).descend(above);
+            parent.is_some_and(|parent| parent.exists(last))
+        })
     }
 
     fn note_subtree(&mut self) {

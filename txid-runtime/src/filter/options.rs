@@ -75,6 +75,8 @@ pub(crate) struct Read<'a> {
     /// Without it, c-txids are ignored.
     pub history: Option<&'a History>,
     pub defaults: Defaults,
+    /// A value that equals its default is tagged even if it was set (RFC 8526 section 3.1.1.2).
+    pub operational: bool,
     pub content: Content,
     /// How many levels to give of each selected node, counting that node.
     pub depth: Option<u32>,

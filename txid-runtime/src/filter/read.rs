@@ -279,7 +279,7 @@ impl<'a, 'r> Walk<'a, 'r> {
         let mut wanted = !(node.config && scope.content == Content::State);
         wanted &= self.trace_origin(&mut scope, &instance);
         let mut metadata = self.mark(parent, view, &mut scope);
-        metadata.default = instance.is_default && self.read.defaults == Defaults::ReportAllTagged;
+        metadata.default = self.is_tagged(parent, &instance);
         if self.read.origins.is_some_and(|origins| origins.annotate) && scope.origin != outer_origin
         {
             metadata.origin = scope.origin;
@@ -437,15 +437,13 @@ impl<'a, 'r> Walk<'a, 'r> {
     }
 
     fn is_trimmed(&self, parent: View<'_>, node: Node, value: &Value<'_>) -> bool {
-        let defaults = node.defaults();
-        self.read.defaults == Defaults::Trim
-            && defaults.contains(value)
-            && parent.entries(node).is_none_or(|entries| {
-                entries.len() == defaults.len()
-                    && defaults
-                        .iter()
-                        .all(|value| entries.get(&Key::of([value])).is_some())
-            })
+        self.read.defaults == Defaults::Trim && parent.equals_default(node, value)
+    }
+
+    fn is_tagged(&self, parent: View<'_>, instance: &Instance<'_, '_>) -> bool {
+        let equals_default = || matches!(&instance.data, Some(DataRef::Leaf(value)) if parent.equals_default(instance.node, value));
+        self.read.defaults == Defaults::ReportAllTagged
+            && (instance.is_default || self.read.operational && equals_default())
     }
 
     fn interior(

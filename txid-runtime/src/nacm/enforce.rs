@@ -171,7 +171,23 @@ impl Access for Rights {
         self.check_named(&mut Path::default(), target.node, &edit.payload, false)
     }
 
-    fn check_changes(&self, old: View<'_>, new: View<'_>, diff: &Diff) -> Result<(), Error> {
+    fn check_writer(&self) -> Result<(), Error> {
+        let refusal = || {
+            denied(
+                &self.denied.data_writes,
+                "the user may write nothing".into(),
+            )
+        };
+        self.may_write().then_some(()).ok_or_else(refusal)
+    }
+
+    fn check_changes(
+        &self,
+        old: View<'_>,
+        new: View<'_>,
+        diff: &Diff,
+        is_implicit: &dyn Fn(&Path) -> bool,
+    ) -> Result<(), Error> {
         diff.walk(old, new, &mut |visit| {
             let diff = visit.diff;
             let require =
@@ -179,6 +195,12 @@ impl Access for Rights {
             match diff.change {
                 _ if diff.side_effect => return Ok(false),
                 Change::Created => require(visit.new_parent, Right::Create, true)?,
+                Change::Deleted
+                    if self.on_data(&visit.path.0, Right::Delete) != Visible::Wholly
+                        && is_implicit(visit.path) =>
+                {
+                    return Ok(false);
+                }
                 Change::Deleted => require(visit.old_parent, Right::Delete, true)?,
                 Change::Modified if diff.step.node.table.is_none() => {
                     require(visit.new_parent, Right::Update, false)?

@@ -114,6 +114,16 @@ impl Rights {
         }
     }
 
+    /// False if neither the default nor any rule lets the user write.
+    pub(super) fn may_write(&self) -> bool {
+        let writes = [Right::Create, Right::Update, Right::Delete].into_iter();
+        let mut rules = writes.flat_map(|right| self.rules_on(right));
+        self.write_default
+            || rules.any(|rule| {
+                rule.permits && matches!(rule.target, Target::Anything | Target::Data(_))
+            })
+    }
+
     /// Whether the user has a right on the data node at `steps`, and so on all that is below it.
     pub(super) fn on_data(&self, steps: &[Step], right: Right) -> Visible {
         let Some(node) = steps.last().map(|step| step.node) else {

@@ -47,15 +47,28 @@ fn conditions(tag: &Tag<'_>, allowed: bool) -> Result<ClientTxid, Error> {
     let mut txid = ClientTxid::default();
     for a in &tag.attributes {
         let understood = allowed && read_txid(&mut txid, &a.namespace, a.name, &a.value);
-        if !understood && matches!(a.name, "etag" | "last-modified" | "operation") {
-            let message = format!("`{}` cannot have this attribute `{}`", tag.name, a.name);
-            let error = Error::protocol(ErrorTag::UnknownAttribute, message);
-            return Err(error
-                .with_detail("bad-attribute", a.name)
-                .with_bad_element(tag.name));
+        if !understood {
+            refuse_misplaced(tag.name, a.name)?;
         }
     }
     Ok(txid)
+}
+
+fn refuse_misplaced(element: &str, attribute: &str) -> Result<(), Error> {
+    if !matches!(attribute, "etag" | "last-modified" | "operation") {
+        return Ok(());
+    }
+    let message = format!("`{element}` cannot have this attribute `{attribute}`");
+    Err(Error::protocol(ErrorTag::UnknownAttribute, message)
+        .with_detail("bad-attribute", attribute)
+        .with_bad_element(element))
+}
+
+/// As [`conditions`], for a parameter in which none is allowed.
+fn refuse_conditions(parameter: &Element) -> Result<(), Error> {
+    let mut attributes = parameter.attributes.iter();
+    attributes.try_for_each(|a| refuse_misplaced(&parameter.name, &a.name))?;
+    parameter.children().try_for_each(refuse_conditions)
 }
 
 impl Parameters {
@@ -96,6 +109,7 @@ impl Parameters {
             match tag.name {
                 "config" => parameters.read_config(reader, &tag, root)?,
                 "source" if operation.name != "get-config" => {
+                    conditions(&tag, false)?;
                     while let Some(tag) = reader.child()? {
                         element = element.with(if tag.name == "config" {
                             parameters.read_config(reader, &tag, root)?;
@@ -106,6 +120,9 @@ impl Parameters {
                     }
                 }
                 _ => element = reader.element(tag)?,
+            }
+            if !reads {
+                refuse_conditions(&element)?;
             }
             parameters.elements.push(element);
         }

@@ -219,6 +219,7 @@ impl Reading {
         Read {
             history: self.history.as_ref(),
             defaults: query.defaults,
+            operational: query.datastore == DatastoreName::Operational,
             content: query.content,
             depth: query.depth,
             visibility: self.actor.visibility(),

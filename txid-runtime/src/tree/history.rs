@@ -19,12 +19,18 @@ pub(crate) struct ClientTxid {
 }
 
 impl ClientTxid {
+    /// A node can have the attribute in both namespaces. If they disagree, nothing matches.
     pub(crate) fn set_etag(&mut self, text: &str) {
-        self.etag = Some(Txid::from_etag(text.trim()).unwrap_or(Txid::PENDING));
+        let etag = Some(Txid::from_etag(text.trim()).unwrap_or(Txid::PENDING));
+        *self = self.and(Self { etag, ..*self });
     }
 
     pub(crate) fn set_last_modified(&mut self, text: &str) {
-        self.last_modified = Some(Txid::stamp_at(text.trim()).unwrap_or(0));
+        let last_modified = Some(Txid::stamp_at(text.trim()).unwrap_or(0));
+        *self = self.and(Self {
+            last_modified,
+            ..*self
+        });
     }
 
     /// Asks for txids in the chosen mechanisms, and matches nothing.

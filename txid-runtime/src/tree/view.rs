@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Branch, DataRef, Entries, Txid};
-use crate::schema::{InCase, Kind, Node, Step};
+use crate::schema::{InCase, Key, Kind, Node, Step};
 use crate::value::Value;
 
 /// An interior node of a data tree.
@@ -117,6 +117,18 @@ impl<'a> View<'a> {
     /// this node's own are (RFC 7950 section 7.6.1).
     pub(crate) fn uses_defaults(self, child: Node) -> bool {
         child.has_defaults && !self.is_hidden(child) && self.cases_in_use(&child.cases)
+    }
+
+    /// Whether a child that has `value` has just what its defaults are.
+    pub(crate) fn equals_default(self, child: Node, value: &Value<'_>) -> bool {
+        let defaults = child.defaults();
+        defaults.contains(value)
+            && self.entries(child).is_none_or(|entries| {
+                entries.len() == defaults.len()
+                    && defaults
+                        .iter()
+                        .all(|value| entries.get(&Key::of([value])).is_some())
+            })
     }
 
     /// The txid of a child that is a versioned node and exists. For any other child, that of the

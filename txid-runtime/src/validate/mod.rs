@@ -129,6 +129,22 @@ impl Validator {
         })
     }
 
+    /// Whether a false `when` at or above `path` keeps that node out of a settled tree.
+    pub(crate) fn rules_out(&self, root: &Branch, path: &Path) -> bool {
+        let evaluator = self.rules.evaluator(None);
+        let mut parent = self.root(root);
+        for step in &path.0 {
+            if let Ok(Some(_)) = evaluator.false_when(&self.rules[step.node].whens, &parent) {
+                return true;
+            }
+            match parent.descend(std::slice::from_ref(step)) {
+                Some(child) => parent = child,
+                None => break,
+            }
+        }
+        false
+    }
+
     /// Settles a tree that comes from storage, dropping what is under a false `when`.
     pub(crate) fn settle_all(&self, root: &mut Branch) -> Result<Settled, Error> {
         self.settle(&root.clone(), &Indexes::default(), root, &|_| false)

@@ -251,3 +251,47 @@ fn deleting_startup_needs_only_the_right_to_the_operation() {
     ann.rpc(delete);
     assert_eq!(admin.rpc(&get("startup", "", None)).outline(), "");
 }
+
+#[test]
+fn a_commit_needs_no_rights_to_what_a_when_removed() {
+    let (_server, mut admin, mut ann) = with_rules(&[("permit", "*", "/b:system")]);
+    let tracing = |on: bool| top("system", &format!("<tracing>{on}</tracing>"));
+    admin.edit(&(tracing(true) + &link("a", "", "<trace-level>3</trace-level>")));
+
+    // With the `when` true again, the removal is a deletion like any other.
+    ann.rpc(&edit("candidate", &tracing(false)));
+    ann.rpc(&edit("candidate", &tracing(true)));
+    ann.refused("<commit/>", "access-denied");
+
+    ann.rpc(&edit("candidate", &tracing(false)));
+    ann.rpc("<commit/>");
+    assert!(!admin.get().has("links/link=a/trace-level"));
+}
+
+#[test]
+fn a_user_cannot_lift_the_conditions_of_another_from_the_candidate() {
+    let (_server, mut admin, mut ann) = with_rules(&[("permit", "*", "/b:system")]);
+    let stale = admin.edit(&link("a", "", "<mtu>70</mtu>"));
+    let fresh = admin.edit(&link("a", "", "<mtu>71</mtu>"));
+    let guarded = |etag: &str, content| {
+        edit(
+            "candidate",
+            &link("a", &format!("txid:etag='{etag}'"), content),
+        )
+    };
+    admin.rpc(&guarded(&stale, "<mtu>72</mtu>"));
+    ann.rpc(&guarded(&fresh, ""));
+    admin.refused("<commit/>", "operation-failed");
+    admin.rpc(&guarded(&fresh, ""));
+    admin.rpc("<commit/>");
+}
+
+#[test]
+fn a_user_who_may_write_nothing_cannot_hold_the_candidate_back() {
+    let (_server, mut admin, mut ann) = with_rules(&[("permit", "read exec", "/")]);
+    ann.refused(&edit("candidate", ""), "access-denied");
+    admin.edit(&top("system", "<banner>kept</banner>"));
+    admin.rpc(&edit("candidate", &link("a", "", "<mtu>70</mtu>")));
+    admin.rpc("<commit/>");
+    assert_eq!(admin.get().value("system/banner"), "kept");
+}

@@ -200,3 +200,63 @@ fn copying_running_brings_the_candidate_up_to_date() {
     client.rpc("<commit/>");
     assert_eq!(running_mtu(&mut client), "80");
 }
+
+fn guarded_mtu(etag: &str, value: u16) -> String {
+    link(
+        "a",
+        &format!("txid:etag='{etag}'"),
+        &format!("<mtu>{value}</mtu>"),
+    )
+}
+
+#[test]
+fn a_lock_is_never_granted_on_a_candidate_that_has_fallen_behind() {
+    let (server, mut client) = start(Device::new());
+    connect(&server).rpc(&edit("candidate", &mtu(900)));
+    let etag = client.edit(&top("system", "<banner>kept</banner>"));
+    client.rpc(&lock("candidate"));
+    client.rpc(&edit("candidate", &mtu(70)));
+    client.rpc("<commit/>");
+    assert_eq!(client.get().value("system/banner"), "kept");
+    client.rpc("<unlock><target><candidate/></target></unlock>");
+
+    // Granting it would have to drop a condition.
+    client.rpc(&edit("candidate", &guarded_mtu(&etag, 70)));
+    client.refused(&lock("candidate"), "lock-denied");
+}
+
+#[test]
+fn only_its_holder_copies_a_locked_candidate_to_running() {
+    let (server, mut client) = start(Device::new());
+    let copy =
+        "<copy-config><target><running/></target><source><candidate/></source></copy-config>";
+    client.rpc(&lock("candidate"));
+    client.rpc(&edit("candidate", &mtu(70)));
+    connect(&server).refused(copy, "in-use");
+    client.rpc(copy);
+    assert_eq!(running_mtu(&mut client), "70");
+}
+
+#[test]
+fn no_condition_is_dropped_for_its_place_or_its_namespace() {
+    let (_server, mut client) = start(Device::new());
+    let (stale, fresh) = (client.edit(&mtu(70)), client.edit(&mtu(71)));
+    let other = "xmlns:m='urn:ietf:params:xml:ns:yang:ietf-netconf-txid' m:etag";
+    let twice = |first: &str, second: &str| {
+        let attributes = format!("txid:etag='{first}' {other}='{second}'");
+        edit("running", &link("a", &attributes, "<mtu>72</mtu>"))
+    };
+    client.refused(&twice(&stale, &fresh), "operation-failed");
+    client.refused(&twice(&fresh, &stale), "operation-failed");
+    let copy = "<copy-config><target><running/></target><source><config/></source></copy-config>";
+    for (request, element) in [
+        (&*edit("running", &mtu(72)), "<target"),
+        (&*edit("running", &mtu(72)), "<running"),
+        (copy, "<source"),
+    ] {
+        let request = request.replace(element, &format!("{element} txid:etag='{stale}'"));
+        client.refused(&request, "unknown-attribute");
+    }
+    assert_eq!(running_mtu(&mut client), "71");
+    client.rpc(&twice(&fresh, &fresh));
+}

@@ -380,3 +380,18 @@ fn thirty_two_connections_that_increment_one_counter_lose_no_update() {
         (WRITERS * EACH).to_string()
     );
 }
+
+#[test]
+fn create_and_delete_within_a_replace_are_about_the_datastore() {
+    let (_server, mut client) = start(Device::new());
+    let replace = |content| edit("running", &link("a", "nc:operation='replace'", content));
+    client.refused(
+        &replace("<mtu nc:operation='create'>70</mtu>"),
+        "data-exists",
+    );
+    client.refused(&replace("<speed nc:operation='delete'/>"), "data-missing");
+    client.rpc(&replace(
+        "<mtu nc:operation='delete'/><speed nc:operation='create'>1</speed>",
+    ));
+    assert_eq!(client.get().at("links/link=a").outline(), "name=a speed=1");
+}

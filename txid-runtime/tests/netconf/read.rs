@@ -308,3 +308,18 @@ fn a_long_plain_read_is_written_like_any_other() {
     assert_eq!(plain.matches("</link>").count(), 1002);
     assert_eq!(plain, general);
 }
+
+#[test]
+fn only_operational_tags_a_default_that_was_set() {
+    let (_server, mut client) = start(Device::new());
+    client.edit(&link("a", "", "<mtu>1500</mtu>"));
+    let parameters = format!(
+        "<subtree-filter>{}</subtree-filter><with-defaults>report-all-tagged</with-defaults>",
+        link("a", "", "<mtu/>")
+    );
+    for (datastore, tagged) in [("running", false), ("operational", true)] {
+        let reply = client.raw(&get_data(datastore, &parameters));
+        assert!(reply.contains(">1500</mtu>"), "{reply}");
+        assert_eq!(reply.contains("default=\"true\""), tagged, "{reply}");
+    }
+}
