@@ -112,6 +112,8 @@ impl Compiler {
                 .iter()
                 .rev()
                 .try_fold(next, |next, term| self.term(term, next)),
+            // A union of one is an empty state, and the builder is quadratic in a chain of those.
+            Term::Branches(terms) if terms.len() == 1 => self.term(&terms[0], next),
             Term::Branches(terms) => {
                 let starts = terms.iter().map(|term| self.term(term, next));
                 let starts = starts.collect::<Option<_>>()?;
@@ -206,5 +208,23 @@ impl Automaton {
             }
         }
         Some(self.dfa.next_eoi_state(cache, state).ok()?.is_match())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repeated_empty_groups_take_no_states() {
+        let empty = Term::Branches(vec![Term::Sequence(Vec::new())]);
+        let mut compiler = Compiler {
+            builder: Builder::new(),
+            sets: Vec::new(),
+        };
+        compiler.builder.start_pattern().unwrap();
+        let accept = compiler.builder.add_match().unwrap();
+        let repeated = Term::Repeat(Box::new(empty), 26_663, Some(26_663));
+        assert_eq!(compiler.term(&repeated, accept), Some(accept));
     }
 }
