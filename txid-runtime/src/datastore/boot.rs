@@ -52,6 +52,7 @@ struct Boot<'b> {
     validator: &'b Validator,
     options: Options,
     clock: Clock,
+    earlier_stamp: Option<u64>,
 }
 
 /// A stored tree whose txids still hold, and its history.
@@ -68,15 +69,18 @@ impl Stores {
             validator: &validator,
             clock: Clock::new(options.clock.take(), options.nonce)?,
             options,
+            earlier_stamp: None,
         };
         let state = match boot.options.storage.take() {
             Some(medium) => (medium.boot)(&mut boot, medium.storage)?,
             None => boot.in_memory()?,
         };
+        let earlier_stamp = boot.earlier_stamp;
         let writer = Writer::new(boot.clock, boot.options.hooks);
         Ok(Arc::new(Self {
             schema,
             validator,
+            earlier_stamp,
             published: Mutex::new(Arc::new(state)),
             writer: Mutex::new(writer),
             writing: Mutex::new(None),
@@ -97,6 +101,7 @@ impl Boot<'_> {
         let (mut running, mut startup) = (None, None);
         if let Some(stored) = &stored {
             self.clock.pass(stored.last_stamp);
+            self.earlier_stamp = Some(stored.last_stamp);
             running = self.kept(stored, Store::Running)?;
             if self.options.startup {
                 startup = self.kept(stored, Store::Startup)?;

@@ -1,5 +1,6 @@
 //! Issues txids.
 
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::Store;
@@ -11,7 +12,7 @@ const SECOND: u64 = 1_000_000;
 /// The start of the year 9000: a clock beyond it is broken, and `last-modified` has to print.
 const LATEST: u64 = 221_845_392_000 * SECOND;
 
-pub(crate) type TimeSource = Box<dyn Fn() -> SystemTime + Send>;
+pub(crate) type TimeSource = Arc<dyn Fn() -> SystemTime + Send + Sync>;
 
 pub(super) struct Clock {
     now: TimeSource,
@@ -29,7 +30,7 @@ impl Clock {
             Error::new(ErrorTag::OperationFailed, message)
         })?;
         Ok(Self {
-            now: now.unwrap_or_else(|| Box::new(SystemTime::now)),
+            now: now.unwrap_or_else(|| Arc::new(SystemTime::now)),
             nonce,
             last: 0,
             offset: nonce % SECOND,

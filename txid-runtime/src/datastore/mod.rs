@@ -18,6 +18,8 @@ mod write;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use boot::{Medium, Options};
+#[cfg(feature = "restconf")]
+pub(crate) use clock::TimeSource;
 pub(crate) use confirmed::{Confirm, Confirmation};
 pub(crate) use hooks::{Access, Actor, Commit, Hooks, Participant, Persist, Prepared};
 pub(crate) use state::{Confirmed, Lock, State, Store, Version};
@@ -36,6 +38,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) struct Stores {
     schema: &'static Schema,
     validator: Validator,
+    /// The last stamp of the runs before this one, if the device has booted from their store.
+    pub earlier_stamp: Option<u64>,
     /// Held only to copy or replace the pointer.
     published: Mutex<Arc<State>>,
     /// Held for a whole transaction.

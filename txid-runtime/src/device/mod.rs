@@ -18,11 +18,12 @@ mod storage;
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 pub use running::Server;
 
+use crate::datastore::lock;
 use crate::server::{Builder, Limits};
 use crate::{Error, InteriorNode};
 
@@ -89,9 +90,10 @@ impl<R: InteriorNode + Default> Device<R> {
         self
     }
 
-    /// Takes the time for txids from `now`. It may stand still or step back.
+    /// Takes the time for txids and `Last-Modified` from `now`. It may stand still or step back.
     pub fn clock(mut self, now: impl Fn() -> SystemTime + Send + 'static) -> Self {
-        self.setup.builder.datastore.clock = Some(Box::new(now));
+        let now = Mutex::new(now);
+        self.setup.builder.datastore.clock = Some(Arc::new(move || lock(&now)()));
         self
     }
 

@@ -14,7 +14,7 @@ use crate::codec::{Encoder, Mark, Metadata, Origin};
 use crate::schema::table::Order;
 use crate::schema::{Key, Kind, Node, Path, Step};
 use crate::sort::sort;
-use crate::tree::{ClientTxid, DataRef, Entries, Txid, View};
+use crate::tree::{Branch, ClientTxid, DataRef, Entries, Txid, View};
 use crate::value::Value;
 
 impl Read<'_> {
@@ -32,15 +32,13 @@ impl Read<'_> {
 
     /// Writes the selected top-level nodes, or children of any other node that `root` is.
     pub(crate) fn write(&self, root: View<'_>, selection: &Selection, encoder: &mut dyn Encoder) {
-        let mut read = *self;
         let metadata = self.root_metadata(root, selection);
-        if metadata.etag.or(metadata.last_modified) == Some(Mark::Match) {
-            if self.content == Content::Config {
-                return;
-            }
-            read.content = Content::State;
-        }
-        read.write_below(root, &Path::default(), selection, encoder);
+        let content = match metadata.etag.or(metadata.last_modified) {
+            Some(Mark::Match) if self.content == Content::Config => return,
+            Some(Mark::Match) => Content::State,
+            _ => self.content,
+        };
+        self.write_content(root, &Path::default(), selection, content, encoder);
     }
 
     /// Writes the selected children of the node at `parent`, without that node or its ancestors.
@@ -52,9 +50,22 @@ impl Read<'_> {
         selection: &Selection,
         encoder: &mut dyn Encoder,
     ) -> bool {
+        self.write_content(root, parent, selection, self.content, encoder)
+    }
+
+    /// `content` is what pruning leaves of that which is asked for.
+    fn write_content(
+        &self,
+        root: View<'_>,
+        parent: &Path,
+        selection: &Selection,
+        content: Content,
+        encoder: &mut dyn Encoder,
+    ) -> bool {
         let mut walk = Walk::new(self, encoder);
         let mut view = root;
         let mut scope = Scope::top(self, root.closest_txid(&parent.0).0, selection.txid);
+        scope.content = content;
         for step in &parent.0 {
             walk.path.0.push(step.clone());
             let (Some(child), true) = (view.child(step), walk.is_visible(&mut scope)) else {
@@ -274,6 +285,14 @@ impl<'a, 'r> Walk<'a, 'r> {
         let selections = self.select(view, &mut scope, groups, instance.key);
         if !scope.whole && selections.is_empty() {
             return Flow::Continue(());
+        }
+        // An entry that no transaction made is state, and so is not pruned with its parent.
+        let is_provided = |entry: &Branch| entry.txid() == Txid::PENDING;
+        if node.kind == Kind::List
+            && self.read.content == Content::All
+            && view.branch.is_some_and(is_provided)
+        {
+            scope.content = Content::All;
         }
         let outer_origin = scope.origin;
         let mut wanted = !(node.config && scope.content == Content::State);

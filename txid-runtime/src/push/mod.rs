@@ -32,6 +32,8 @@ pub(crate) use publisher::Publisher;
 #[cfg(feature = "restconf")]
 pub(crate) use restconf::Attached;
 #[cfg(feature = "restconf")]
+pub(crate) use state::shows_dynamic_subscriptions;
+#[cfg(feature = "restconf")]
 pub(crate) use subscription::Request;
 
 use std::sync::Arc;

@@ -17,7 +17,7 @@ use crate::datastore::State;
 use crate::filter::Position;
 use crate::schema::Path;
 use crate::server::Reading;
-use crate::tree::ClientTxid;
+use crate::tree::{ClientTxid, Txid};
 use crate::value::Value;
 
 /// How many changed nodes are remembered within one dampening period. Any others are still
@@ -43,6 +43,8 @@ struct Held {
     reading: Reading,
     /// The last change of each node.
     churn: BTreeMap<Path, ChangeType>,
+    /// Of the last commit that changed the selection, which is the one whose echo a client awaits.
+    txid: Txid,
 }
 
 impl Changes {
@@ -141,7 +143,11 @@ impl Changes {
         let attributes = turn.attributes();
         let root = new.position(attributes);
         let mut edits = patch::edits(&old.position(attributes), &root);
+        let mut txid = new.config.txid();
         if let Some(held) = &self.held {
+            if patch::edits(&held.reading.position(attributes), &root).is_empty() {
+                txid = held.txid;
+            }
             held.add_churn(&root, &mut edits);
         }
         edits.retain(|edit| !terms.excluded.contains(&edit.operation));
@@ -162,7 +168,6 @@ impl Changes {
                 edit.write(place + 1, update, marks, to);
                 to.close();
             }
-            let txid = new.config.txid();
             patch::write_txid(name::<TxidYp>(""), turn.terms.txids, txid, to);
         })?;
         Ok(true)
@@ -171,19 +176,24 @@ impl Changes {
 
 impl Held {
     fn after(before: Option<Self>, sent: &Reading, reading: Reading) -> Self {
-        let (previous, mut churn) = match before {
-            Some(held) => (Some(held.reading), held.churn),
-            None => (None, BTreeMap::new()),
+        let (previous, mut churn, mut txid) = match before {
+            Some(held) => (Some(held.reading), held.churn, held.txid),
+            None => (None, BTreeMap::new(), sent.config.txid()),
         };
         let [old, new] = [previous.as_ref().unwrap_or(sent), &reading]
             .map(|side| side.position(ClientTxid::default()));
         for edit in patch::edits(&old, &new) {
+            txid = reading.config.txid();
             let target = edit.target();
             if churn.len() < CHURN || churn.contains_key(&target) {
                 churn.insert(target, edit.operation);
             }
         }
-        Self { reading, churn }
+        Self {
+            reading,
+            churn,
+            txid,
+        }
     }
 
     /// Adds the nodes that have changed, though not on balance, unless an edit already has them.

@@ -18,6 +18,14 @@ pub(super) fn install(builder: &mut Builder, part: usize) {
     }));
 }
 
+/// Whether the node is in `/subscriptions`, where dynamic ones are state in nodes of configuration.
+#[cfg(feature = "restconf")]
+pub(crate) fn shows_dynamic_subscriptions(node: crate::schema::Node) -> bool {
+    crate::xpath::lineage(node).any(|node| {
+        (node.module.name, node.name) == ("ietf-subscribed-notifications", "subscriptions")
+    })
+}
+
 fn add_streams(root: &mut Root) {
     root.streams.stream.get_or_insert(STREAM).description = Some(DESCRIPTION.into());
     let stream = root.netconf.streams.stream.get_or_insert(STREAM);

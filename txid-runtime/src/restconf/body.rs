@@ -183,7 +183,10 @@ impl Holder<'_, '_> {
 
 fn xml_decoder(purpose: Purpose) -> xml::Decoder {
     match purpose {
-        Purpose::Write | Purpose::Merge => xml::Decoder::CONFIG,
+        Purpose::Write | Purpose::Merge => xml::Decoder {
+            unsets: true,
+            ..xml::Decoder::CONFIG
+        },
         Purpose::Read | Purpose::Invoke => xml::Decoder::DATA,
     }
 }
@@ -191,6 +194,7 @@ fn xml_decoder(purpose: Purpose) -> xml::Decoder {
 fn json_decoder(purpose: Purpose, implied: Option<&Step>) -> json::Decoder<'_> {
     json::Decoder {
         config_only: xml_decoder(purpose).config_only,
+        unsets: xml_decoder(purpose).unsets,
         implied,
     }
 }

@@ -9,13 +9,13 @@ use super::response::{Response, set};
 use crate::error::Info;
 use crate::schema::{Path, Step};
 use crate::server::dates::Dated;
-use crate::tree::{History, Txid, View};
+use crate::tree::{ClientTxid, Txid, View};
 use crate::{Error, ErrorTag};
 
 /// The version of a resource that conditions are about.
-pub(super) struct Current<'a> {
+pub(super) struct Current {
     /// `None` for state data, and for what the candidate has changed.
-    dated: Option<Dated<'a>>,
+    dated: Option<Dated>,
     /// The versioned node that the txid is from.
     path: Path,
     pub exists: bool,
@@ -33,7 +33,7 @@ pub(super) fn bare(etag: &str) -> &str {
     etag.strip_suffix("+json").unwrap_or(etag)
 }
 
-impl Current<'_> {
+impl Current {
     pub(super) fn unversioned() -> Self {
         Self {
             dated: None,
@@ -65,6 +65,35 @@ impl Current<'_> {
 }
 
 impl Request<'_> {
+    /// The c-txid of the target that the headers `ETag` and `Last-Modified` bring.
+    pub(super) fn header_txid(&self) -> ClientTxid {
+        let is_read = matches!(*self.method, Method::GET | Method::HEAD);
+        let text = |name| {
+            let text = String::from_utf8_lossy(self.headers.get(name)?.as_bytes());
+            // On a write, neither a request for txids nor the date of its content is a condition.
+            let is_other = bare(&text) == "?" || httpdate::parse_http_date(&text).is_ok();
+            (is_read || !is_other).then_some(text)
+        };
+        let mut given = ClientTxid::default();
+        if let Some(etag) = text(header::ETAG) {
+            given.set_etag(bare(&etag));
+        }
+        if let Some(time) = text(header::LAST_MODIFIED) {
+            given.set_last_modified(bare(&time));
+        }
+        given
+    }
+
+    /// Whether the request has a condition of RFC 9110 that a write honours.
+    pub(super) fn is_conditional(&self) -> bool {
+        let names = [
+            header::IF_MATCH,
+            header::IF_NONE_MATCH,
+            header::IF_UNMODIFIED_SINCE,
+        ];
+        names.iter().any(|name| self.headers.contains_key(name))
+    }
+
     /// How many of the steps lead to a node that the user may read.
     pub(super) fn readable(&self, steps: &[Step]) -> usize {
         let is_hidden = |end: &usize| !self.actor.can_read(&Path(steps[..=*end].to_vec()));
@@ -73,19 +102,12 @@ impl Request<'_> {
 
     /// The version of the node at `steps`. For one that the user may not read, the nearest
     /// ancestor that they may stands in, so that conditions tell them nothing about it.
-    pub(super) fn current<'a>(
-        &self,
-        root: View<'_>,
-        history: &'a History,
-        steps: &[Step],
-        exists: bool,
-    ) -> Current<'a> {
+    pub(super) fn current(&self, root: View<'_>, steps: &[Step], exists: bool) -> Current {
         let readable = self.readable(steps);
         let (node, depth) = root.closest_txid(&steps[..readable]);
         let dated = node.committed().map(|node| Dated {
             node,
             root: root.closest_txid(&[]).0.max(node),
-            history,
         });
         Current {
             dated,
@@ -95,7 +117,7 @@ impl Request<'_> {
     }
 
     /// Evaluates the conditions in the order of RFC 9110 section 13.2.2.
-    pub(super) fn evaluate(&self, current: &Current<'_>) -> Result<Verdict, Error> {
+    pub(super) fn evaluate(&self, current: &Current) -> Result<Verdict, Error> {
         let is_read = matches!(*self.method, Method::GET | Method::HEAD);
         let is_any = |etags: &[String]| current.exists && etags.iter().any(|etag| etag == "*");
         let mut matched = None;
@@ -125,14 +147,14 @@ impl Request<'_> {
     }
 
     /// `None` if the header is to be ignored, as one that is not a date is.
-    fn is_unmodified(&self, current: &Current<'_>, name: HeaderName) -> Option<bool> {
+    fn is_unmodified(&self, current: &Current, name: HeaderName) -> Option<bool> {
         let date = httpdate::parse_http_date(self.headers.get(name)?.to_str().ok()?).ok()?;
         let is_unmodified = |dated| self.core.dates.is_unmodified(dated, date);
         Some(current.dated.is_some_and(is_unmodified))
     }
 
     /// Adds `ETag` and `Last-Modified`.
-    pub(super) fn label(&self, response: &mut Response, current: &Current<'_>, encoding: Encoding) {
+    pub(super) fn label(&self, response: &mut Response, current: &Current, encoding: Encoding) {
         let Some(dated) = current.dated else { return };
         let suffix = match encoding {
             Encoding::Json => "+json",

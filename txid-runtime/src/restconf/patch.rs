@@ -10,11 +10,13 @@ use super::resource::{self, Target};
 use super::response::{self, Refusal, Response};
 use super::write::{apply, exists, named, place};
 use super::{Request, invalid};
-use crate::codec::json::Json;
-use crate::codec::xml::Reader;
+use crate::codec::json::{self, Json};
+use crate::codec::xml::{Reader, Tag};
 use crate::codec::{Encoder, Item, Metadata, Name, Op};
 use crate::datastore::Editor;
+use crate::edit::Guard;
 use crate::schema::{Node, Path};
+use crate::tree::ClientTxid;
 use crate::value::{Value, excerpt};
 use crate::{Error, ErrorTag};
 
@@ -28,12 +30,18 @@ const PATCH: Name = Name::new(
 struct Leaves {
     known: &'static [&'static str],
     values: BTreeMap<String, String>,
+    /// On an edit, where YANG-Push has it too: the c-txid of its target.
+    txid: ClientTxid,
 }
 
 impl Leaves {
     fn of(known: &'static [&'static str]) -> Self {
-        let values = BTreeMap::new();
-        Self { known, values }
+        let (values, txid) = Default::default();
+        Self {
+            known,
+            values,
+            txid,
+        }
     }
 
     fn of_edit() -> Self {
@@ -96,6 +104,10 @@ impl Parser<'_> {
             member.elements("edit", &mut |edit| {
                 let (mut leaves, mut value) = (Leaves::of_edit(), None);
                 edit.members("edit", &mut |name, member| {
+                    if name == "@" {
+                        leaves.txid = leaves.txid.and(json::txid_annotations(member, self.root)?);
+                        return Ok(());
+                    }
                     leaves.set(&name, || match &*name {
                         "value" => {
                             value = Some(member);
@@ -116,8 +128,9 @@ impl Parser<'_> {
         if tag.name != PATCH.local || tag.namespace != PATCH.namespace {
             return Err(other_element(&tag, PATCH));
         }
+        refuse_txid(&tag)?;
         behind.root()?;
-        while let Some(name) = xml_child(ahead)? {
+        while let Some(tag @ Tag { name, .. }) = xml_child(ahead)? {
             behind.unwind(1)?;
             behind.child()?;
             if name != "edit" {
@@ -125,13 +138,14 @@ impl Parser<'_> {
                 continue;
             }
             let mut leaves = Leaves::of_edit();
-            while let Some(name) = xml_child(ahead)? {
+            leaves.txid = tag.txid();
+            while let Some(Tag { name, .. }) = xml_child(ahead)? {
                 leaves.set(name, || match name {
                     "value" => ahead.unwind(2).map(|()| String::new()),
                     _ => Ok(ahead.text()?.into()),
                 })?;
             }
-            while xml_child(behind)?.is_some_and(|name| name != "value") {
+            while xml_child(behind)?.is_some_and(|tag| tag.name != "value") {
                 behind.unwind(2)?;
             }
             self.add(&leaves, leaves.get("value").map(|_| Holder::Xml(behind)))?;
@@ -180,6 +194,7 @@ impl Parser<'_> {
         };
         item.attributes.place = place(&path, insert, point)?;
         item.attributes.op = Some(op);
+        item.attributes.txid = item.attributes.txid.and(leaves.txid);
         Ok(Change {
             path,
             item,
@@ -188,14 +203,27 @@ impl Parser<'_> {
     }
 }
 
-fn xml_child<'a>(reader: &mut Reader<'a>) -> Result<Option<&'a str>, Error> {
+fn xml_child<'a>(reader: &mut Reader<'a>) -> Result<Option<Tag<'a>>, Error> {
     match reader.child()? {
         Some(tag) if tag.namespace != PATCH.namespace => {
             let message = format!("{} is not of {}", excerpt(tag.name), PATCH.namespace);
             Err(Error::protocol(ErrorTag::UnknownElement, message).with_bad_element(tag.name))
         }
-        tag => Ok(tag.map(|tag| tag.name)),
+        Some(tag) if tag.name != "edit" => refuse_txid(&tag).map(|()| Some(tag)),
+        tag => Ok(tag),
     }
+}
+
+/// Ignoring one would turn a conditional change into a plain one.
+fn refuse_txid(tag: &Tag<'_>) -> Result<(), Error> {
+    if !tag.txid().is_given() {
+        return Ok(());
+    }
+    let message = format!(
+        "a txid goes on an `edit` or within its `value`, not on {}",
+        excerpt(tag.name)
+    );
+    Err(Error::protocol(ErrorTag::UnknownAttribute, message).with_bad_element(tag.name))
 }
 
 impl Request<'_> {
@@ -260,7 +288,13 @@ impl Request<'_> {
         };
         let is_removal = item.attributes.op == Some(Op::Remove);
         match needed {
-            Some(steps) if is_removal && self.readable(steps) == steps.len() => Ok(()),
+            Some(steps) if is_removal && self.readable(steps) == steps.len() => {
+                let mut guard = Guard::default();
+                if item.attributes.txid.is_given() {
+                    guard.at(&path).require(item.attributes.txid);
+                }
+                Ok(editor.guard(guard)?)
+            }
             Some(steps) => Err(self.missing(steps, ErrorTag::DataMissing)),
             None => Ok(apply(editor, &path, item)?),
         }

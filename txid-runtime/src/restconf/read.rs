@@ -1,9 +1,9 @@
 //! GET and HEAD on a datastore or a data resource (RFC 8040 section 4.3).
 
-use http::{StatusCode, header};
+use http::StatusCode;
 
 use super::body::Purpose;
-use super::conditions::{Current, Verdict, bare};
+use super::conditions::{Current, Verdict};
 use super::media::Encoding;
 use super::parameters::Parameters;
 use super::resource::{Target, is_whole_list};
@@ -40,12 +40,10 @@ impl Request<'_> {
         self.add_locations(&mut reading.root);
 
         let has_txids = target.node.config && target.datastore != DatastoreName::Operational;
-        let current = match reading.history.as_ref().filter(|_| has_txids) {
-            Some(history) => {
-                let config = View::new(self.core.stores.root(), &reading.config);
-                self.current(config, history, &target.path.0, true)
-            }
-            None => Current::unversioned(),
+        let config = View::new(self.core.stores.root(), &reading.config);
+        let current = match has_txids {
+            true => self.current(config, &target.path.0, true),
+            false => Current::unversioned(),
         };
         // State changes without a txid, and so does whether there is any.
         let may_hold_state = selects_state
@@ -79,15 +77,7 @@ impl Request<'_> {
                 _ => copy_txids(&item, selected),
             }
         }
-        let text = |name| Some(String::from_utf8_lossy(self.headers.get(name)?.as_bytes()));
-        let mut given = ClientTxid::default();
-        if let Some(etag) = text(header::ETAG) {
-            given.set_etag(bare(&etag));
-        }
-        if let Some(time) = text(header::LAST_MODIFIED) {
-            given.set_last_modified(bare(&time));
-        }
-        selected.txid = selected.txid.or(given);
+        selected.txid = selected.txid.or(self.header_txid());
         Ok(())
     }
 
@@ -168,6 +158,10 @@ fn query(target: &Target, parameters: &Parameters, selection: Selection) -> Resu
 }
 
 fn selects_state(node: Node, selection: &Selection) -> bool {
+    #[cfg(feature = "push")]
+    if crate::push::shows_dynamic_subscriptions(node) {
+        return true;
+    }
     let mut children = selection.children.iter();
     !node.config
         || selection.whole && node.children().any(|child| child.has_state)

@@ -83,6 +83,14 @@ impl Request<'_> {
     fn item(&self, target: &Target) -> Result<Item, Refusal> {
         let (root, path) = (self.core.stores.root(), &target.path);
         let (op, mut item) = match (self.method, path.0.last()) {
+            // Some clients cannot send a request without a body.
+            (&Method::DELETE, Some(step))
+                if !matches!(self.body.trim_ascii(), b"" | b"{}" | b"null") =>
+            {
+                let txids = self.decode(|body| body.target(root, path, Purpose::Read))?;
+                let step = step.clone();
+                (Op::Delete, Item { step, ..txids })
+            }
             (&Method::DELETE, Some(step)) => (Op::Delete, named(step)),
             (&Method::POST, _) => {
                 let child = self.decode(|body| body.child(root, &path.0, None, Purpose::Write));
@@ -147,21 +155,35 @@ impl Request<'_> {
             _ => is_implied(view, &steps[..needed]),
         };
 
-        let current = self.current(view, &version.history, steps, exists(view, steps));
+        let current = self.current(view, steps, exists(view, steps));
         let verdict = self.evaluate(&current);
         // Who may not read the target is answered alike whether or not it exists.
         if !is_there && (verdict.is_ok() || self.readable(steps) == steps.len()) {
             return Err(self.missing(&steps[..needed], ErrorTag::InvalidValue));
         }
-        let Verdict::Proceed(Some(txid)) = verdict? else {
-            return Ok(());
+        let verdict = verdict?;
+        // As with the conditions above, a node that the user may not read tells them nothing.
+        let readable = Path(steps[..self.readable(steps)].to_vec());
+        let mut guard = Guard::default();
+        if self.header_txid().is_given() {
+            guard.at(&readable).require(self.header_txid());
+        }
+        let Verdict::Proceed(Some(txid)) = verdict else {
+            // What has passed in the candidate must still hold in running at the commit.
+            if store == Store::Candidate && self.is_conditional() {
+                let running = View::new(root, &state.running.root);
+                guard.at(&readable).require(ClientTxid {
+                    etag: Some(running.closest_txid(&readable.0).0),
+                    last_modified: None,
+                });
+            }
+            return Ok(editor.guard(guard)?);
         };
         // The nodes below inherit the etag. If the history knows it, it matches whatever is older.
         let client = ClientTxid {
             etag: Some(txid),
             last_modified: None,
         };
-        let mut guard = Guard::default();
         let own = guard.at(&target.path);
         own.require(client);
         if !version.history.matches(client, Txid { stamp: 1, ..txid })
@@ -191,11 +213,12 @@ impl Request<'_> {
         path: &Path,
         encoding: Encoding,
     ) {
-        let (root, state) = (self.core.stores.root(), self.core.stores.state());
-        let store = target.store().filter(|&store| store != Store::Candidate);
-        if let Some(Ok(version)) = store.map(|store| state.version(root, store)) {
-            let current = self.current(View::new(root, tree), &version.history, &path.0, true);
-            self.label(response, &current, encoding);
+        if target
+            .store()
+            .is_some_and(|store| store != Store::Candidate)
+        {
+            let root = View::new(self.core.stores.root(), tree);
+            self.label(response, &self.current(root, &path.0, true), encoding);
         }
     }
 }

@@ -145,12 +145,15 @@ impl Builder {
         }
         let library = Library::new(schema, self.modules, self.datastore.startup);
         self.capabilities.extend(library.capabilities());
+        #[cfg(feature = "restconf")]
+        let dates = super::dates::Dates::new(self.datastore.clock.clone());
+        let stores = Stores::boot(schema, self.datastore)?;
         let core = Arc::new(Core {
             #[cfg(feature = "restconf")]
-            dates: super::dates::Dates::new(),
+            dates: dates.after(stores.earlier_stamp),
             #[cfg(feature = "push")]
             push: self.push,
-            stores: Stores::boot(schema, self.datastore)?,
+            stores,
             limits: self.limits,
             sessions: Sessions::new(),
             capabilities: self.capabilities,

@@ -2,14 +2,15 @@
 //!
 //! Two versions of a node can have one date. So the server notes, for each date that it gives out,
 //! how far the datastore had got when it first did. A node of that second is unchanged for every
-//! holder of the date only if it was there by then.
+//! holder of the date only if it was there by then. What an earlier run gave out is not known, so
+//! no date up to the second of the start matches anything.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::{Duration, SystemTime};
 
-use crate::datastore::lock;
-use crate::tree::{History, Txid};
+use crate::datastore::{TimeSource, lock};
+use crate::tree::Txid;
 
 const SECOND: u64 = 1_000_000;
 
@@ -19,9 +20,16 @@ const REMEMBERED: usize = 4096;
 /// The start of 2020. A clock that says less has not been set since the device booted.
 const CLOCK_IS_SET: u64 = 1_577_836_800;
 
+/// The end of the year 9999, past which HTTP has no dates.
+const LAST_DATE: u64 = 253_402_300_799;
+
 pub(crate) struct Dates {
-    /// In microseconds, and no later than this run's first stamp.
-    started: u64,
+    /// The firmware's own, if it has given one.
+    clock: Option<TimeSource>,
+    /// The last date that an earlier run can have given out.
+    earlier_run: u64,
+    /// The data is from a store, which may be an old copy.
+    is_restored: bool,
     given: Mutex<Given>,
 }
 
@@ -35,10 +43,9 @@ struct Given {
 
 /// A node as one read sees it.
 #[derive(Clone, Copy)]
-pub(crate) struct Dated<'a> {
+pub(crate) struct Dated {
     pub node: Txid,
     pub root: Txid,
-    pub history: &'a History,
 }
 
 fn micros(time: SystemTime) -> u64 {
@@ -48,32 +55,52 @@ fn micros(time: SystemTime) -> u64 {
 
 impl Dates {
     /// Has to be called before the datastores boot.
-    pub(crate) fn new() -> Self {
-        Self {
-            started: micros(SystemTime::now()),
+    pub(crate) fn new(clock: Option<TimeSource>) -> Self {
+        let mut dates = Self {
+            clock,
+            earlier_run: 0,
+            is_restored: false,
             given: Mutex::default(),
-        }
+        };
+        dates.earlier_run = dates.now() / SECOND;
+        dates
+    }
+
+    /// Takes note of the last stamp that earlier runs have stored.
+    pub(crate) fn after(mut self, stamp: Option<u64>) -> Self {
+        self.earlier_run = self.earlier_run.max(stamp.unwrap_or(0) / SECOND);
+        self.is_restored = stamp.is_some();
+        self
+    }
+
+    fn now(&self) -> u64 {
+        micros(
+            self.clock
+                .as_ref()
+                .map_or_else(SystemTime::now, |now| now()),
+        )
     }
 
     /// The date to send for a node.
-    pub(crate) fn give(&self, dated: Dated<'_>) -> SystemTime {
-        // A run's first stamps are up to a second ahead, and a date must not be in the future.
-        let ahead = (dated.node.stamp / SECOND * SECOND).saturating_sub(micros(SystemTime::now()));
-        if (1..=SECOND).contains(&ahead) {
+    pub(crate) fn give(&self, dated: Dated) -> SystemTime {
+        // Just after a start, the first date that could match is still in the future, where a date
+        // must not be. The firmware's own clock may never get there.
+        let first = (dated.node.stamp / SECOND).max(self.earlier_run + 1);
+        let ahead = first.saturating_mul(SECOND).saturating_sub(self.now());
+        if self.clock.is_none() && (1..=2 * SECOND).contains(&ahead) {
             std::thread::sleep(Duration::from_micros(ahead));
         }
-        let date = self.give_at(dated, micros(SystemTime::now()) / SECOND);
+        let date = self.give_at(dated, (self.now() / SECOND).min(LAST_DATE));
         SystemTime::UNIX_EPOCH + Duration::from_secs(date)
     }
 
     /// Whether the node is certain not to have changed for whoever holds `date`.
-    pub(crate) fn is_unmodified(&self, dated: Dated<'_>, date: SystemTime) -> bool {
-        let now = micros(SystemTime::now()) / SECOND;
-        self.is_unmodified_at(dated, micros(date) / SECOND, now)
+    pub(crate) fn is_unmodified(&self, dated: Dated, date: SystemTime) -> bool {
+        self.is_unmodified_at(dated, micros(date) / SECOND, self.now() / SECOND)
     }
 
-    fn give_at(&self, dated: Dated<'_>, now: u64) -> u64 {
-        let (own, earlier_run) = (dated.node.stamp / SECOND, self.earlier_run(dated.history));
+    fn give_at(&self, dated: Dated, now: u64) -> u64 {
+        let (own, earlier_run) = (dated.node.stamp / SECOND, self.earlier_run);
         let mut given = lock(&self.given);
         let is_usable = own > earlier_run.max(given.forgotten)
             && (given.first.get(&own)).is_none_or(|&first| dated.node.stamp <= first);
@@ -93,25 +120,14 @@ impl Dates {
         date
     }
 
-    fn is_unmodified_at(&self, dated: Dated<'_>, date: u64, now: u64) -> bool {
+    fn is_unmodified_at(&self, dated: Dated, date: u64, now: u64) -> bool {
         // The data that such a date was given for may have been lost since, as in a restore.
-        let earlier_run = self.earlier_run(dated.history);
-        if date <= earlier_run || date > now && (earlier_run > 0 || now < CLOCK_IS_SET) {
+        if date <= self.earlier_run || date > now && (self.is_restored || now < CLOCK_IS_SET) {
             return false;
         }
         let first = lock(&self.given).first.get(&date).copied();
         let own = dated.node.stamp / SECOND;
         own < date || own == date && first.is_some_and(|first| dated.node.stamp <= first)
-    }
-
-    /// The last date that an earlier run on this data can have given out, or 0.
-    fn earlier_run(&self, history: &History) -> u64 {
-        let mut runs = history.runs().rev();
-        let (latest, before) = (runs.next(), runs.next());
-        match before.or(latest.filter(|run| run.first < self.started)) {
-            Some(run) => run.last.max(self.started) / SECOND,
-            None => 0,
-        }
     }
 }
 
@@ -126,26 +142,33 @@ mod tests {
         Txid { stamp, nonce: 1 }
     }
 
-    fn started_at(tenths: u64) -> (Dates, History) {
-        let mut history = History::default();
-        history.record(txid(0));
-        let (started, given) = (txid(tenths).stamp, Mutex::default());
-        (Dates { started, given }, history)
+    /// A device that started in the second before `START`, or that many seconds after it.
+    fn started_at(seconds: u64) -> Dates {
+        let start = SystemTime::UNIX_EPOCH + Duration::from_secs(START - 1 + seconds);
+        Dates::new(Some(std::sync::Arc::new(move || start)))
     }
 
-    fn dated(node: u64, root: u64, history: &History) -> Dated<'_> {
+    fn dated(node: u64, root: u64) -> Dated {
         let (node, root) = (txid(node), txid(root));
-        Dated {
-            node,
-            root,
-            history,
+        Dated { node, root }
+    }
+
+    #[test]
+    fn no_date_of_the_second_of_the_start_matches() {
+        // The run before may have given it for other data, and its stamps may have been ahead.
+        for dates in [started_at(1), started_at(0).after(Some(txid(5).stamp))] {
+            let node = dated(3, 3);
+            assert_eq!(dates.give_at(node, START), START);
+            assert!(!dates.is_unmodified_at(node, START, START + 1));
+            assert_eq!(dates.give_at(node, START + 1), START + 1);
+            assert!(dates.is_unmodified_at(node, START + 1, START + 1));
         }
     }
 
     #[test]
     fn a_date_given_for_two_versions_matches_neither_and_the_next_second_replaces_it() {
-        let (dates, history) = started_at(0);
-        let (old, new) = (dated(2, 3, &history), dated(5, 5, &history));
+        let dates = started_at(0);
+        let (old, new) = (dated(2, 3), dated(5, 5));
         assert_eq!(dates.give_at(old, START), START);
         assert!(dates.is_unmodified_at(old, START, START));
         assert_eq!(dates.give_at(new, START), START);
@@ -156,8 +179,8 @@ mod tests {
 
     #[test]
     fn a_date_from_before_a_restart_matches_nothing() {
-        let (dates, history) = started_at(100);
-        let restored = dated(0, 0, &history);
+        let dates = started_at(11).after(Some(txid(0).stamp));
+        let restored = dated(0, 0);
         assert!(!dates.is_unmodified_at(restored, START + 5, START + 20));
         assert!(!dates.is_unmodified_at(restored, START + 99, START + 20));
         assert_eq!(dates.give_at(restored, START + 20), START + 11);
@@ -166,15 +189,15 @@ mod tests {
 
     #[test]
     fn a_clock_that_is_not_set_believes_no_later_date() {
-        let (dates, history) = started_at(0);
-        let mut early = dated(0, 0, &history);
+        let dates = started_at(0);
+        let mut early = dated(0, 0);
         early.node.stamp = 5 * SECOND;
         assert!(!dates.is_unmodified_at(early, START, 9));
     }
 
     #[test]
     fn no_date_outlives_the_version_that_it_was_given_for() {
-        let (mut random, (dates, history)) = (fastrand::Rng::with_seed(6), started_at(0));
+        let (mut random, dates) = (fastrand::Rng::with_seed(6), started_at(0));
         let (mut now, mut root, mut nodes) = (0, 0, [0; 3]);
         let (mut held, mut matched) = (Vec::new(), 0);
         for _ in 0..40_000 {
@@ -183,11 +206,11 @@ mod tests {
             if random.bool() {
                 (nodes[place], root) = (now, now);
             }
-            let date = dates.give_at(dated(nodes[place], root, &history), second);
+            let date = dates.give_at(dated(nodes[place], root), second);
             assert!(date <= second);
             held.push((place, nodes[place], date));
             let (place, version, date) = held[held.len() - 1 - random.usize(..held.len().min(4))];
-            if dates.is_unmodified_at(dated(nodes[place], root, &history), date, second) {
+            if dates.is_unmodified_at(dated(nodes[place], root), date, second) {
                 assert_eq!(nodes[place], version);
                 matched += 1;
             }

@@ -149,13 +149,16 @@ fn readers_do_not_wait_for_a_writer() {
 
 #[test]
 fn stamps_increase_when_the_clock_steps_back() {
-    let calls = std::cell::Cell::new(0);
-    let clock = move || {
-        calls.set(calls.get() + 1);
-        SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000 - calls.get())
-    };
-    let (server, _client) = start(Device::new().clock(clock).nonce(5));
-    let txid = server.datastore().snapshot().txid();
+    let seconds = std::sync::Arc::new(std::sync::Mutex::new(999_999_999));
+    let now = seconds.clone();
+    let clock = move || SystemTime::UNIX_EPOCH + Duration::from_secs(*now.lock().unwrap());
+    let server = Device::<Root>::new().clock(clock).nonce(5).start().unwrap();
+    *seconds.lock().unwrap() -= 60;
+    let edit = server.datastore().edit(|root| {
+        root.system.banner = Some("hi".into());
+        Ok(())
+    });
+    let txid = edit.unwrap();
     // The first stamp has the nonce's offset, and each later one a microsecond more.
     assert_eq!(txid.last_modified(), "2001-09-09T01:46:39.000006Z");
     assert_eq!(txid.etag(), "38d7ea4b73dc6-5");

@@ -145,6 +145,18 @@ fn dampening_gathers_changes_and_tells_of_churn() {
 }
 
 #[test]
+fn a_dampened_patch_has_the_etag_of_the_last_commit_that_it_tells_of() {
+    let (server, mut writer) = start(Device::new());
+    let mut client = connect(&server);
+    let terms = "<yp:datastore-xpath-filter>/box:links</yp:datastore-xpath-filter>\
+        <yp:on-change><yp:dampening-period>100</yp:dampening-period></yp:on-change>";
+    subscribe(&mut client, &format!("{terms}{ETAG}"));
+    let etag = writer.edit(&link("a", "", "<mtu>70</mtu>"));
+    writer.edit(&banner("elsewhere"));
+    assert_eq!(next_patch(&mut client).value("etag-value"), etag);
+}
+
+#[test]
 fn the_candidate_and_startup_can_be_followed() {
     let (server, mut writer) = start(Device::new().startup(true));
     let [mut candidate, mut startup] = ["candidate", "startup"].map(|name| {

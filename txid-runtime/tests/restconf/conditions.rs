@@ -1,9 +1,10 @@
 //! Conditional requests (RFC 9110 section 13).
 
 use serde_json::json;
+use txid_runtime::{Device, Server};
 
-use crate::common::link;
-use crate::rig::Rig;
+use crate::common::{Root, link, start};
+use crate::rig::{Call, ETAG, Rig};
 
 const PAST: &str = "Sat, 01 Jan 2000 00:00:00 GMT";
 const LINKS: &str = "box:links?content=config";
@@ -139,4 +140,64 @@ fn racing_clients_lose_no_update() {
         }
     });
     assert_eq!(rig.get("box:links/link=a/mtu").data()["box:mtu"], 1100);
+}
+
+#[test]
+fn a_date_from_a_run_that_has_only_just_ended_matches_nothing() {
+    let run = || start(Device::new().announce_restconf().nonce(7_000_000)).0;
+    let get = |server| Call::<Root>::new(server, &format!("GET {LINKS}"));
+    let date = |server: &Server<Root>| {
+        let reply = Call::new(server, &format!("GET {LINKS}")).gives(200);
+        reply.header("last-modified").to_owned()
+    };
+    let old = date(&run());
+    let server = run();
+    let new = date(&server);
+    get(&server).with("if-modified-since", &old).gives(200);
+    get(&server).with("if-modified-since", &new).gives(304);
+}
+
+#[test]
+fn each_kind_of_condition_on_the_candidate_holds_until_the_commit() {
+    let candidate = "PUT /restconf/ds/ietf-datastores:candidate/box:links";
+    for (name, header, status) in [
+        ("a", "if-unmodified-since", 204),
+        ("c", "if-none-match", 201),
+    ] {
+        for is_overtaken in [false, true] {
+            let mut rig = Rig::new();
+            let read = rig.get(LINKS).gives(200);
+            let value = if status == 201 {
+                "*"
+            } else {
+                read.header("last-modified")
+            };
+            rig.call(&format!("{candidate}/link={name}"))
+                .with(header, value)
+                .json(json!({"box:link": [{"name": name, "mtu": 70}]}))
+                .gives(status);
+            if is_overtaken {
+                rig.netconf.edit(&link(name, "", "<mtu>71</mtu>"));
+            }
+            assert_eq!(rig.netconf.try_rpc("<commit/>").is_err(), is_overtaken);
+        }
+    }
+}
+
+#[test]
+fn the_body_of_a_delete_and_an_etag_header_guard_a_write() {
+    let mut rig = Rig::new();
+    let stale = rig.root_etag();
+    let fresh = rig.netconf.edit(&link("a", "", "<mtu>70</mtu>"));
+    let delete = || rig.call("DELETE box:links/link=a");
+    let body = |etag: &str| json!({"box:link": [{"@": {ETAG: etag}, "name": "a"}]});
+    delete().json(body(&stale)).refused(412, "operation-failed");
+    delete()
+        .with("etag", &stale)
+        .refused(412, "operation-failed");
+    delete().with("etag", &fresh).json(body(&fresh)).gives(204);
+    rig.call("DELETE box:links/link=b")
+        .with("etag", "\"?\"")
+        .json(json!({}))
+        .gives(204);
 }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use txid_runtime::{Device, Limits};
 
 use crate::common::{NS, top};
-use crate::rig::{JSON, Rig};
+use crate::rig::{JSON, Rig, XML};
 
 #[test]
 fn post_creates_one_child_and_only_once() {
@@ -322,5 +322,19 @@ fn a_damaged_body_is_never_the_servers_fault() {
                 reply.text()
             );
         }
+    }
+}
+
+#[test]
+fn putting_back_a_read_with_tagged_defaults_changes_nothing() {
+    let rig = Rig::new();
+    let before = rig.root_etag();
+    for media_type in [JSON, XML] {
+        let read = rig.get("box:links?with-defaults=report-all-tagged&content=config");
+        let read = read.with("accept", media_type).gives(200);
+        let put = |body: &str| rig.call("PUT box:links").body(media_type, body);
+        put(read.text()).gives(204);
+        put(&read.text().replace("1500", "1501")).gives(400);
+        assert_eq!(rig.root_etag(), before);
     }
 }

@@ -205,3 +205,21 @@ fn compare_is_an_operation() {
         [&json!({"box:mtu": 70}), &json!({"box:mtu": 900})]
     );
 }
+
+#[test]
+fn a_dynamic_subscription_is_never_taken_for_unchanged() {
+    let mut rig = Rig::new();
+    let etag = rig.root_etag();
+    let establish = "<establish-subscription \
+        xmlns='urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications'>\
+        <stream>NETCONF</stream></establish-subscription>";
+    rig.netconf.rpc(establish);
+    let subscriptions = "ietf-subscribed-notifications:subscriptions";
+    rig.get(&format!("{subscriptions}?fields=subscription/id"))
+        .with("if-none-match", &etag)
+        .gives(200);
+    for path in [subscriptions, "/restconf/data"] {
+        let pruned = rig.get(path).with("etag", &etag).gives(200);
+        assert!(pruned.text().contains(r#""stream":"NETCONF""#), "{path}");
+    }
+}

@@ -157,3 +157,30 @@ fn in_xml_a_value_may_precede_its_target() {
         "2"
     );
 }
+
+#[test]
+fn a_txid_on_an_edit_guards_its_target_and_elsewhere_is_refused() {
+    let mut rig = Rig::new();
+    let stale = rig.root_etag();
+    let fresh = rig.netconf.edit(&link("a", "", "<mtu>70</mtu>"));
+    for (operation, target) in [("delete", "/link=a"), ("remove", "/link=gone/mtu")] {
+        let edits = json!([{"@": {ETAG: stale}, "operation": operation, "target": target}]);
+        patch(&rig, "box:links", edits, 412);
+    }
+    let xml = "<yang-patch xmlns='urn:ietf:params:xml:ns:yang:ietf-yang-patch' \
+        xmlns:t='urn:ietf:params:xml:ns:yang:ietf-netconf-txid'><patch-id>p</patch-id>\
+        <edit ><edit-id>1</edit-id><operation>merge</operation><target>/link=a/mtu</target>\
+        <value ><mtu xmlns='urn:example:box'>71</mtu></value></edit></yang-patch>";
+    for (tag, etag, status) in [
+        ("<yang-patch ", &fresh, 400),
+        ("<value ", &fresh, 400),
+        ("<edit ", &stale, 412),
+        ("<edit ", &fresh, 200),
+    ] {
+        assert_eq!(rig.root_etag(), fresh);
+        let body = xml.replace(tag, &format!("{tag}t:etag='{etag}' "));
+        rig.call("PATCH box:links")
+            .body("application/yang-patch+xml", body)
+            .gives(status);
+    }
+}

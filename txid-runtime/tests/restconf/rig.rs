@@ -1,5 +1,8 @@
 //! A device, and requests to it.
 
+use std::cell::Cell;
+use std::time::{Duration, SystemTime};
+
 use serde_json::Value;
 use txid_runtime::{Device, InteriorNode, Server, User};
 use txid_testkit::{Client, Xml};
@@ -22,7 +25,9 @@ impl Rig {
     }
 
     pub fn of(device: Device<Root>) -> Self {
-        // With this nonce no stamp is ahead of the clock, so no response waits for it.
+        // Dates match at once, since the start seems a while ago and no stamp is ahead of the clock.
+        let ago = Cell::new(Duration::from_secs(2));
+        let device = device.clock(move || SystemTime::now() - ago.take());
         let (server, netconf) = start(device.announce_restconf().nonce(7_000_000));
         Self { server, netconf }
     }

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use super::reader::Form;
 use super::{DEFAULT, Json, anydata, split};
-use crate::codec::xml::read_txid;
+use crate::codec::xml::{check_default, read_txid};
 use crate::codec::{Attributes, Body, Builder, Payload, TXID_MODULE};
 use crate::schema::table::{ModuleTable, Type};
 use crate::schema::{Kind, Lexical, ModuleNames, Node, Step};
-use crate::tree::{ClientTxid, Data};
+use crate::tree::Data;
 use crate::value::{Value, excerpt};
 use crate::{Error, ErrorTag};
 
@@ -53,6 +53,8 @@ impl<'a> Member<'a> {
 pub(crate) struct Decoder<'s> {
     /// State data is refused.
     pub config_only: bool,
+    /// A value that is tagged as the default unsets its node (RFC 6243 section 4.5.2).
+    pub unsets: bool,
     /// An entry of this list has these keys, unless it gives its own.
     pub implied: Option<&'s Step>,
 }
@@ -62,10 +64,12 @@ type Sink<'s> = &'s mut dyn FnMut(Attributes, Body) -> Result<(), Error>;
 impl Decoder<'_> {
     pub(crate) const CONFIG: Self = Self {
         config_only: true,
+        unsets: false,
         implied: None,
     };
     pub(crate) const DATA: Self = Self {
         config_only: false,
+        unsets: false,
         implied: None,
     };
 
@@ -186,6 +190,13 @@ impl Decoder<'_> {
             let error = Error::new(ErrorTag::UnknownElement, message);
             return Err(here(error.with_bad_element(node.name)));
         }
+        let sink = &mut |mut attributes: Attributes, body: Body| {
+            if let (true, Body::Data(Data::Leaf(value))) = (attributes.to_default, &body) {
+                check_default(node, value).map_err(here)?;
+            }
+            attributes.to_default &= self.unsets && matches!(body, Body::Data(_));
+            sink(attributes, body)
+        };
         match (node.kind, member.value, member.annotations) {
             (Kind::LeafList, ..) => leaf_list(member, node, sink),
             (Kind::Leaf | Kind::Anydata, value, given) => {
@@ -242,12 +253,12 @@ fn leaf_list(member: Member<'_>, node: Node, sink: Sink<'_>) -> Result<(), Error
     if let Some(array) = member.annotations {
         let read = array.elements(&format!("@{}", node.name), &mut |entry| {
             let given = Some(entry).filter(|entry| entry.form() != Form::Null);
-            marks.push(annotations(given, node)?.txid);
+            marks.push(annotations(given, node)?);
             Ok(())
         });
         read.map_err(here)?;
     }
-    let mut marks = marks.into_iter().map(with_txid);
+    let mut marks = marks.into_iter();
     let Some(values) = member.value else {
         return marks.try_for_each(|attributes| sink(attributes, Body::Nothing));
     };
@@ -318,29 +329,33 @@ fn annotations(object: Option<Json<'_>>, node: Node) -> Result<Attributes, Error
     let Some(object) = object else {
         return Ok(Attributes::default());
     };
-    let mut all = ClientTxid::default();
+    let mut all = Attributes::default();
     object.members("@", &mut |name, value| {
-        let mut txid = ClientTxid::default();
         let known = match split(&name) {
             (Some(module), local) if module == txid_yang_models::TXID.name => {
-                read_txid(&mut txid, TXID_MODULE, local, &value.string(&name)?)
+                read_txid(&mut all.txid, TXID_MODULE, local, &value.string(&name)?)
             }
-            _ => name == DEFAULT && node.leaf_type.is_some(),
+            _ if name == DEFAULT && node.leaf_type.is_some() => {
+                all.to_default = value.expect(Form::Boolean, &name)?.text()? == "true";
+                true
+            }
+            _ => false,
         };
-        all = all.and(txid);
         known.then_some(()).ok_or_else(|| {
             let why = format!("the annotation {} cannot stand here", excerpt(&name));
             refused(ErrorTag::UnknownAttribute, &name, node, why)
         })
     })?;
-    Ok(with_txid(all))
+    Ok(all)
 }
 
-fn with_txid(txid: ClientTxid) -> Attributes {
-    Attributes {
-        txid,
-        ..Attributes::default()
-    }
+/// Reads the `@` of an object that is not in the schema.
+#[cfg(feature = "restconf")]
+pub(crate) fn txid_annotations(
+    object: Json<'_>,
+    root: Node,
+) -> Result<crate::tree::ClientTxid, Error> {
+    annotations(Some(object), root).map(|attributes| attributes.txid)
 }
 
 fn refused(tag: ErrorTag, annotation: &str, node: Node, why: String) -> Error {

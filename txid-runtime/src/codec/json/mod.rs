@@ -5,6 +5,8 @@ mod decode;
 mod reader;
 mod writer;
 
+#[cfg(feature = "restconf")]
+pub(crate) use decode::txid_annotations;
 pub(crate) use decode::{Decoder, Member};
 pub(crate) use reader::Json;
 pub(crate) use writer::Writer;

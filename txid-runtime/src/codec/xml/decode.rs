@@ -112,20 +112,25 @@ pub(crate) struct Decoder {
     /// The attributes of `edit-config` are read. Otherwise they are refused, and only the txid
     /// attributes are read.
     pub operations: bool,
+    /// A value that is tagged as the default unsets its node (RFC 6243 section 4.5.2).
+    pub unsets: bool,
 }
 
 impl Decoder {
     pub(crate) const EDIT: Self = Self {
         config_only: true,
         operations: true,
+        unsets: true,
     };
     pub(crate) const CONFIG: Self = Self {
         config_only: true,
         operations: false,
+        unsets: false,
     };
     pub(crate) const DATA: Self = Self {
         config_only: false,
         operations: false,
+        unsets: false,
     };
 
     /// Reads to the end of the open element, whose children are those of `node`. An error's path
@@ -293,7 +298,7 @@ impl Decoder {
                     value.map_err(|why| here(Error::from(why).with_bad_element(node.name)))?;
                 if to_default {
                     check_default(node, &value).map_err(here)?;
-                    attributes.to_default = self.operations;
+                    attributes.to_default = self.unsets;
                 }
                 Body::Data(Data::Leaf(value.into_owned()))
             }
@@ -423,7 +428,7 @@ fn place(
 }
 
 /// RFC 6243 section 4.5.2.
-fn check_default(node: Node, value: &Value<'_>) -> Result<(), Error> {
+pub(crate) fn check_default(node: Node, value: &Value<'_>) -> Result<(), Error> {
     if !node.defaults().contains(value) {
         let message = format!(
             "{} is tagged as the default, which it is not",

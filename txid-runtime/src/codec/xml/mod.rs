@@ -6,6 +6,8 @@ mod reader;
 mod tags;
 mod writer;
 
+#[cfg(feature = "json")]
+pub(super) use decode::check_default;
 pub(crate) use decode::{Decoder, ElementScope, read_txid};
 pub(crate) use reader::{Reader, Tag};
 pub(crate) use writer::Writer;

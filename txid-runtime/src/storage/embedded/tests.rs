@@ -138,7 +138,7 @@ impl Medium for Disk {
 /// Without a disk it is the plain model. The same edits give the same txids on each.
 fn boot(disk: Option<&Disk>) -> Result<Datastore<Root>, Error> {
     let options = Options {
-        clock: Some(Box::new(|| SystemTime::UNIX_EPOCH)),
+        clock: Some(std::sync::Arc::new(|| SystemTime::UNIX_EPOCH)),
         nonce: Some(7),
         storage: disk.map(|disk| crate::datastore::Medium::new(Embedded::new(disk.clone()))),
         ..Options::default()
