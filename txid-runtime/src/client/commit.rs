@@ -5,7 +5,7 @@ use super::replica::Replica;
 use super::session::{Session, datastore};
 use super::{Error, Guard};
 use crate::codec::xml::Writer;
-use crate::codec::{Encoder, Metadata};
+use crate::codec::{Encoder, Metadata, TXID};
 use crate::netconf::name;
 use crate::tree::{Branch, Diff, View};
 
@@ -52,6 +52,22 @@ impl Proposal {
         outcome
     }
 
+    /// The edit of `base` with the replica's present etags, to compare with another such text.
+    pub(super) fn conditions(&self, base: &Branch, replica: &Replica) -> String {
+        let mut writer = Writer::new(TXID);
+        config::write(&mut writer, &self.diff, self.sides(base, replica), true);
+        writer.finish()
+    }
+
+    fn sides<'a>(&'a self, base: &'a Branch, replica: &'a Replica) -> Sides<'a> {
+        Sides {
+            old: View::new(replica.root, base),
+            new: View::new(replica.root, &self.tree),
+            etags: &replica.etags,
+            guarded: self.guard == Guard::Datastore,
+        }
+    }
+
     fn send_locked(
         &self,
         session: &mut Session,
@@ -75,12 +91,7 @@ impl Proposal {
         target: &'static str,
     ) -> Result<(), Error> {
         let (rolls_back, base_1_1) = (session.has(ROLLBACK), session.base_1_1);
-        let root = Sides {
-            old: View::new(replica.root, &replica.tree),
-            new: View::new(replica.root, &self.tree),
-            etags: &replica.etags,
-            guarded: self.guard == Guard::Datastore,
-        };
+        let root = self.sides(&replica.tree, replica);
         let edit = |writer: &mut Writer| {
             operation("edit-config", Some(target))(writer);
             if rolls_back {

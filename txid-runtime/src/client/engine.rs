@@ -130,25 +130,41 @@ impl Engine {
         &mut self,
         change: &mut dyn FnMut(&mut Branch) -> Result<(), crate::Error>,
     ) -> Result<(), Error> {
-        let mut attempt = 0;
+        let (mut attempt, mut is_first) = (0, true);
         loop {
             // An edit cannot be sent twice, so a round trip first shows that the session is alive.
-            self.in_session(|session, replica, _| match replica.synced {
-                true => replica.is_current(session).map(drop),
-                false => replica.sync(session),
+            let is_current = self.in_session(|session, replica, _| match replica.synced {
+                true => replica.is_current(session),
+                false => replica.sync(session).map(|()| true),
             })?;
-            let error = match self.attempt(change) {
-                Err(error) if attempt < self.retries => error,
-                result => return result,
+            let base = self.replica.tree.clone();
+            let Err(error) = self.attempt(change) else {
+                return Ok(());
             };
-            attempt += 1;
-            match error {
-                Error::Conflict => {}
-                Error::Refused(error) if error.tag() == ErrorTag::LockDenied => {
-                    std::thread::sleep(LOCK_PAUSE * attempt.min(20));
-                    self.sync()?;
+            let is_locked = matches!(&error, Error::Refused(e) if e.tag() == ErrorTag::LockDenied);
+            let may_help = match &error {
+                // Only the mirror's etags were out of date, so that was no conflict.
+                Error::Conflict
+                    if self.replica.tree.is_same(&base) && std::mem::take(&mut is_first) =>
+                {
+                    continue;
                 }
-                error => return Err(error),
+                Error::Conflict => true,
+                _ if is_locked => true,
+                // The closure, or the candidate, may have failed only on data that was out of date.
+                Error::Invalid(_) | Error::Refused(_) if !is_current => {
+                    self.sync()?;
+                    !self.replica.tree.is_same(&base)
+                }
+                _ => false,
+            };
+            if !may_help || attempt == self.retries {
+                return Err(error);
+            }
+            attempt += 1;
+            if is_locked {
+                std::thread::sleep(LOCK_PAUSE * attempt.min(20));
+                self.sync()?;
             }
         }
     }
@@ -158,7 +174,7 @@ impl Engine {
         &mut self,
         change: &mut dyn FnMut(&mut Branch) -> Result<(), crate::Error>,
     ) -> Result<(), Error> {
-        let (base, etag) = (self.replica.tree.clone(), self.replica.etags.own.clone());
+        let (base, has_etags) = (self.replica.tree.clone(), self.replica.etags.own.is_some());
         let mut tree = base.clone();
         let diff = change(&mut tree)
             .and_then(|()| reconcile(true).run(self.replica.root, Some(&base), &mut tree))
@@ -171,17 +187,19 @@ impl Engine {
             return unchanged.then_some(()).ok_or(Error::Conflict);
         };
         let guard = self.guard;
-        let outcome = Proposal { tree, diff, guard }.commit(session, &mut self.replica);
+        let proposal = Proposal { tree, diff, guard };
+        let outcome = proposal.commit(session, &mut self.replica);
         if outcome.ends_session {
             self.disconnect();
         }
         match outcome.result {
             // Only the device knows what else the edit did, and which etags it moved.
             Ok(()) => self.sync().map_err(|e| Error::NotReadBack(Box::new(e))),
-            Err(Error::Conflict) if etag.is_some() => {
+            Err(Error::Conflict) if has_etags => {
+                let refused = proposal.conditions(&base, &self.replica);
                 self.sync()?;
-                if self.replica.etags.own == etag {
-                    // The device has not changed, so it knows a node by another etag than we do.
+                if proposal.conditions(&base, &self.replica) == refused {
+                    // No guard has moved, so the device knows a node by another etag than we do.
                     self.replica.forget_etags();
                     self.sync()?;
                 }

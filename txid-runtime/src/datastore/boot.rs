@@ -53,6 +53,7 @@ struct Boot<'b> {
     options: Options,
     clock: Clock,
     earlier_stamp: Option<u64>,
+    ready: &'b mut dyn FnMut() -> Result<(), Error>,
 }
 
 /// A stored tree whose txids still hold, and its history.
@@ -62,7 +63,12 @@ type Kept = Option<(Branch, History)>;
 type Settled = (Branch, Indexes);
 
 impl Stores {
-    pub(crate) fn boot(schema: &'static Schema, mut options: Options) -> Result<Arc<Self>, Error> {
+    /// `ready` runs once the configuration has loaded, as the last chance to fail with no trace.
+    pub(crate) fn boot(
+        schema: &'static Schema,
+        mut options: Options,
+        ready: &mut dyn FnMut() -> Result<(), Error>,
+    ) -> Result<Arc<Self>, Error> {
         let validator = Validator::new(schema)?;
         let mut boot = Boot {
             node: schema.root(),
@@ -70,6 +76,7 @@ impl Stores {
             clock: Clock::new(options.clock.take(), options.nonce)?,
             options,
             earlier_stamp: None,
+            ready,
         };
         let state = match boot.options.storage.take() {
             Some(medium) => (medium.boot)(&mut boot, medium.storage)?,
@@ -91,6 +98,7 @@ impl Stores {
 impl Boot<'_> {
     fn in_memory(&mut self) -> Result<State, Error> {
         let state = self.state(self.factory()?, &None, &None)?;
+        (self.ready)()?;
         let participants = &mut self.options.hooks.participants;
         replay(self.node, &state, participants, true, &mut || Ok(()))?;
         Ok(state)
@@ -116,6 +124,7 @@ impl Boot<'_> {
         let had_startup = stored.is_some_and(|stored| stored.has(Store::Startup));
         let intact = running.is_some() && had_startup == startup.is_some();
         let state = self.state(configuration, &running, &startup)?;
+        (self.ready)()?;
 
         let (importing, offline) = (self.options.import.is_some(), self.options.offline);
         let mut store = || {
@@ -196,6 +205,7 @@ impl Boot<'_> {
             let settled = self
                 .validator
                 .settle(&empty, &known, &mut root, &|_| true)?;
+            self.options.hooks.check(self.node, &empty, &root)?;
             let indexes = self.validator.validate(settled, &root)?;
             Ok((root, indexes))
         };

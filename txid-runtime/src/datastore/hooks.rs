@@ -114,10 +114,23 @@ pub(crate) type Observer = Box<dyn Fn(&Arc<State>, &Arc<State>, &[Commit]) + Sen
 /// Hears of each step of a confirmed commit, after the observers of its transaction.
 pub(crate) type ConfirmObserver = Box<dyn Fn(Confirmation, &Actor) + Send>;
 
+/// A constraint that YANG cannot state. It gets the schema's root, a tree that is known to meet it,
+/// and the tree to check.
+pub(crate) type Constraint = Box<dyn Fn(Node, &Branch, &Branch) -> Result<(), Error> + Send>;
+
 #[derive(Default)]
 pub(crate) struct Hooks {
+    pub constraints: Vec<Constraint>,
     pub participants: Vec<Box<dyn Participant>>,
     pub persist: Option<Box<dyn Persist>>,
     pub observers: Vec<Observer>,
     pub on_confirm: Vec<ConfirmObserver>,
+}
+
+impl Hooks {
+    pub(super) fn check(&self, node: Node, known: &Branch, new: &Branch) -> Result<(), Error> {
+        self.constraints
+            .iter()
+            .try_for_each(|check| check(node, known, new))
+    }
 }

@@ -16,7 +16,7 @@ use crate::{Error, ErrorTag};
 /// What only the transaction in progress may touch.
 pub(super) struct Writer {
     clock: Clock,
-    hooks: Hooks,
+    pub hooks: Hooks,
     /// Dropping it ends the thread that waits for a confirmed commit's deadline.
     pub timer: Option<std::sync::mpsc::Sender<()>>,
 }
@@ -181,7 +181,10 @@ impl Transaction<'_> {
             diff = pass.run(node, Some(&old), &mut new)?;
         }
         let indexes = match validate {
-            true => validator.validate(settled, &new)?,
+            true => {
+                self.writer.hooks.check(node, &old, &new)?;
+                validator.validate(settled, &new)?
+            }
             false => settled.unchecked(),
         };
         let root = new.clone();

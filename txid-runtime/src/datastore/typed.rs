@@ -60,7 +60,10 @@ impl<R: InteriorNode + Default> Datastore<R> {
     ///
     /// If a hand-written model has a flaw that the derives cannot see.
     pub fn new() -> Result<Self, Error> {
-        Stores::boot(Schema::of(&[R::table()])?, Options::default()).map(Self::of)
+        Stores::boot(Schema::of(&[R::table()])?, Options::default(), &mut || {
+            Ok(())
+        })
+        .map(Self::of)
     }
 
     /// `R` has to be the first part of the schema.

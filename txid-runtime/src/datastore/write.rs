@@ -122,6 +122,9 @@ impl Transaction<'_> {
         let (known, validator) = (self.state.stamped(store)?, &self.stores.validator);
         let mut root = self.state.root(store)?.clone();
         let settled = validator.settle(&known.root, &known.indexes, &mut root, &|_| false)?;
+        self.writer
+            .hooks
+            .check(self.stores.root(), &known.root, &root)?;
         validator.validate(settled, &root).map(drop)
     }
 }
@@ -195,7 +198,8 @@ impl Stores {
                 let settled =
                     self.validator
                         .settle(&empty, &Default::default(), &mut tree, &|_| true)?;
-                self.validator.validate(settled, &tree).map(drop)
+                self.validator.validate(settled, &tree)?;
+                self.transact(actor, |t| t.writer.hooks.check(self.root(), &empty, &tree))
             }
         }
     }

@@ -134,6 +134,8 @@ impl Options {
         #[cfg(feature = "restconf")]
         if self.has_restconf() {
             crate::restconf::install(builder);
+        } else {
+            crate::restconf::reserve(builder);
         }
     }
 

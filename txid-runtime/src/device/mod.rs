@@ -141,9 +141,13 @@ impl Setup {
         self.listeners.install(&mut builder);
         let state_folder = self.storage.folder().map(ToOwned::to_owned);
         self.storage.install(&mut builder)?;
-        let core = builder.build()?;
         let ended = Arc::new(running::Ended::default());
-        let listeners = self.listeners.bind(state_folder.as_deref(), &ended)?;
+        let (mut options, mut listeners) = (self.listeners, Vec::new());
+        // A start that fails for a listener must not have migrated the store.
+        let core = builder.build(&mut || {
+            listeners = std::mem::take(&mut options).bind(state_folder.as_deref(), &ended)?;
+            Ok(())
+        })?;
         Ok(running::Running::new(core, listeners, ended))
     }
 }

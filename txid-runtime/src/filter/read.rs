@@ -146,7 +146,8 @@ struct Walk<'a, 'r> {
     /// Kept only as far down as visibility is restricted.
     path: Path,
     /// The ancestors that are written only if something below them is.
-    waiting: Vec<(View<'a>, Metadata)>,
+    /// Each has the mechanisms in which its keys get txids.
+    waiting: Vec<(View<'a>, Metadata, ClientTxid)>,
     written: usize,
     /// Instead of writing anything, break.
     probing: bool,
@@ -493,7 +494,13 @@ impl<'a, 'r> Walk<'a, 'r> {
                 .is_break();
             self.probing = probing;
         }
-        self.waiting.push((view, metadata));
+        let has_txids = self.read.history.is_some() && !pruned && scope.content != Content::State;
+        let client = if has_txids {
+            scope.client
+        } else {
+            ClientTxid::default()
+        };
+        self.waiting.push((view, metadata, client));
         let before = self.written;
         let mut flow = if exists {
             self.flush()
@@ -544,21 +551,13 @@ impl<'a, 'r> Walk<'a, 'r> {
             return Flow::Break(());
         }
         self.written += 1;
-        for (view, metadata) in self.waiting.drain(..) {
+        for (view, metadata, client) in self.waiting.drain(..) {
             self.encoder.open(view.node.into(), metadata);
             for key in view.node.keys() {
-                let own = view
-                    .branch
-                    .and_then(|entry| entry.leaf_txid(key))
-                    .map(Mark::Txid);
-                let mark =
-                    |asked: Option<Mark>| own.filter(|_| matches!(asked, Some(Mark::Txid(_))));
-                let (etag, last_modified) = (mark(metadata.etag), mark(metadata.last_modified));
-                let metadata = Metadata {
-                    etag,
-                    last_modified,
-                    ..Metadata::default()
-                };
+                let own = view.branch.and_then(|entry| entry.leaf_txid(key));
+                let metadata = own.map_or_else(Metadata::default, |own| {
+                    Metadata::marked(client, Mark::Txid(own))
+                });
                 self.encoder.leaf(key, view.value(key).as_ref(), metadata);
             }
         }

@@ -83,7 +83,10 @@ pub(crate) fn invoke(
     let (validator, node) = (core.stores.validator(), operation.child_at(1));
     // The handler may have made an edit, which its output can refer to.
     let root = match validator.reads_state(node) {
-        true => core.read(actor, operational(Selection::everything()))?.root,
+        true => {
+            core.read(actor, operational(validator.state_read_by(node, parent)))?
+                .root
+        }
         false => core.stores.state().running.root.clone(),
     };
     if let Err(error) = validator.validate_operation(&root, parent, node, &mut output) {

@@ -13,7 +13,8 @@ use model::{Nacm, Root, RuleType};
 use rights::Rights;
 use rule_path::RulePath;
 
-use crate::datastore::{Access, Commit, Participant, Prepared, lock};
+use crate::datastore::{Access, lock};
+use crate::schema::Node;
 use crate::server::{Builder, Core, Implemented, User};
 use crate::tree::Branch;
 use crate::{Error, ErrorTag, InteriorNode};
@@ -41,11 +42,14 @@ pub(crate) fn install(builder: &mut Builder, recovery_users: Vec<String>) {
     builder
         .modules
         .push(Implemented::new("ietf-netconf-acm", "2018-02-14", &[]).yang_1());
-    builder
-        .datastore
-        .hooks
-        .participants
-        .insert(0, Box::new(PathCheck(part)));
+    let check = move |node, known: &Branch, new: &Branch| {
+        let rules = &new.parts()[part];
+        match rules.is_same(&known.parts()[part]) {
+            true => Ok(()),
+            false => check_paths(node, &rules.typed::<Root>().nacm),
+        }
+    };
+    builder.datastore.hooks.constraints.push(Box::new(check));
     let denied = Arc::new(Denied::default());
     let counts = denied.clone();
     builder.providers.push(Box::new(move |_, request, root| {
@@ -79,35 +83,17 @@ pub(crate) fn install(builder: &mut Builder, recovery_users: Vec<String>) {
 }
 
 /// Refuses a rule whose path is no node-instance-identifier: as a `deny` it would guard nothing.
-struct PathCheck(usize);
-
-impl Participant for PathCheck {
-    fn prepare<'a>(&'a mut self, commit: &'a Commit) -> Result<Box<dyn Prepared + 'a>, Error> {
-        let mut changed = commit.diff.children.iter();
-        if changed.any(|diff| diff.step.node.route.first() == Some(&(self.0 as u16))) {
-            for list in &commit.new.parts()[self.0].typed::<Root>().nacm.rule_list {
-                for rule in &list.rule {
-                    let Some(RuleType::DataNode { path: Some(path) }) = &rule.rule_type else {
-                        continue;
-                    };
-                    RulePath::parse(commit.node, path.as_str(), "").map_err(|why| {
-                        let (list, rule) = (&list.name, &rule.name);
-                        let message =
-                            format!("the path of rule {rule:?} in {list:?} is bad: {why}");
-                        Error::new(ErrorTag::InvalidValue, message)
-                    })?;
-                }
+fn check_paths(root: Node, nacm: &Nacm) -> Result<(), Error> {
+    for list in &nacm.rule_list {
+        for rule in &list.rule {
+            if let Some(RuleType::DataNode { path: Some(path) }) = &rule.rule_type
+                && let Err(why) = RulePath::parse(root, path.as_str(), "")
+            {
+                let (list, rule) = (&list.name, &rule.name);
+                let message = format!("the path of rule {rule:?} in {list:?} is bad: {why}");
+                return Err(Error::new(ErrorTag::InvalidValue, message));
             }
         }
-        Ok(Box::new(Checked))
     }
-}
-
-/// A check leaves nothing to apply or undo.
-struct Checked;
-
-impl Prepared for Checked {
-    fn apply(self: Box<Self>) {}
-
-    fn abort(self: Box<Self>) {}
+    Ok(())
 }

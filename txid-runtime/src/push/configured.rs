@@ -2,6 +2,7 @@
 
 use std::io;
 use std::net::IpAddr;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -149,11 +150,12 @@ fn keep_connected(
 ) {
     let mut delay = RETRY.0;
     while !subscription.terms().has_stopped() {
-        match transport.connect(receiver) {
-            Ok(mut connection) => {
-                let (session, since) = (session_of(connection.user()), Instant::now());
+        let connect = || transport.connect(receiver).map(|to| (to.user(), to));
+        match contained(connect) {
+            Ok((user, mut connection)) => {
+                let (session, since) = (session_of(user), Instant::now());
                 drop(publisher.registry().listen(subscription));
-                let mut send = |message: &str| connection.send(message);
+                let mut send = |message: &str| contained(|| connection.send(message));
                 if Feed::run(publisher, subscription, &session, &mut send) == Stop::Ended {
                     return;
                 }
@@ -174,6 +176,11 @@ fn keep_connected(
         }
         delay = (delay * 2).min(RETRY.1);
     }
+}
+
+/// A panic of the firmware's transport is a failure like any other.
+fn contained<T>(work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(io::Error::other("it panicked")))
 }
 
 /// Stands for a receiver wherever rights are looked up. It is not among the device's sessions.

@@ -6,10 +6,8 @@ use std::sync::Arc;
 
 use super::Publisher;
 use super::event::Event;
-use crate::datastore::Actor;
-use crate::filter::Selection;
 use crate::schema::{Key, Kind, Node, Path, Step};
-use crate::server::{Core, DatastoreName, Query};
+use crate::server::Core;
 use crate::tree::Branch;
 use crate::tree::field::KeyValues;
 use crate::value::Value;
@@ -116,12 +114,13 @@ fn send(
         (None, _, None) => return Err(refused("is no notification of this device".to_owned())),
     };
     let validator = core.stores.validator();
-    let mut root = core.stores.state().running.root.clone();
+    // State providers are not asked: the caller may be one, or hold a lock that they need.
     if validator.reads_state(node) {
-        let everything = Query::new(DatastoreName::Operational, Selection::everything().into());
-        root = core.read(&Actor::firmware(), everything)?.root;
+        validator.check_types(&parent, node, &content)?;
+    } else {
+        let root = core.stores.state().running.root.clone();
+        validator.validate_operation(&root, &parent, node, &mut content)?;
     }
-    validator.validate_operation(&root, &parent, node, &mut content)?;
     core.push.publish(|| Event::new(parent, node, content));
     Ok(())
 }

@@ -66,10 +66,14 @@ pub(super) fn install(builder: &mut Builder, part: usize, transport: Option<Arc<
                 };
                 let started = (Arc::downgrade(core), Mutex::new(registry));
                 core.push.started.get_or_init(|| started);
-                configured::follow(core, &mut core.push.registry());
             })
         }),
     );
+    // After the state providers, which a receiver's first update may need.
+    builder.on_start.push(Box::new(|core| {
+        core.stores
+            .between_transactions(|_| configured::follow(core, &mut core.push.registry()))
+    }));
     let publisher = builder.push.clone();
     let observers = &mut builder.datastore.hooks.observers;
     observers.push(Box::new(move |_, after, commits| {

@@ -24,7 +24,7 @@ use http::header::{self, HeaderMap, HeaderValue};
 use http::uri::Authority;
 use http::{Method, StatusCode, Uri};
 use media::Encoding;
-pub(crate) use monitoring::install;
+pub(crate) use monitoring::{install, reserve};
 use parameters::Parameters;
 use resource::Resource;
 use response::{Refusal, Response};

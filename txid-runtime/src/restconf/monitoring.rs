@@ -33,6 +33,25 @@ pub(crate) fn install(builder: &mut Builder) {
     builder.state(|_, _| Ok(state(&str::to_owned)));
 }
 
+/// Makes the module's name known whether or not RESTCONF is served. An access rule may name it, and
+/// has to load with any listeners.
+pub(crate) fn reserve(builder: &mut Builder) {
+    #[derive(Module)]
+    #[yang(name = "ietf-restconf-monitoring", prefix = "rcmon", import_only)]
+    #[yang(revision = "2017-01-26", yang_version = "1")]
+    #[yang(namespace = "urn:ietf:params:xml:ns:yang:ietf-restconf-monitoring")]
+    #[yang(source = crate::schema::table::NO_TEXT)]
+    struct Reserved;
+
+    #[derive(Clone, Default, Container)]
+    #[yang(modules(Reserved))]
+    struct Nothing {}
+
+    builder
+        .parts
+        .push(<Nothing as crate::InteriorNode>::table());
+}
+
 /// Gives the streams their URLs, if `root` holds them.
 pub(super) fn locate(root: &mut Branch, url: &dyn Fn(&str) -> String) {
     root.refill_part(|| state(url));

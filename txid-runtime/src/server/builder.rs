@@ -130,7 +130,11 @@ impl Builder {
         }));
     }
 
-    pub(crate) fn build(mut self) -> Result<Arc<Core>, Error> {
+    /// See [`Stores::boot`] for `ready`.
+    pub(crate) fn build(
+        mut self,
+        ready: &mut dyn FnMut() -> Result<(), Error>,
+    ) -> Result<Arc<Core>, Error> {
         super::library::install(&mut self);
         super::monitoring::install(&mut self);
         let schema = Schema::of(&self.parts)?;
@@ -147,7 +151,7 @@ impl Builder {
         self.capabilities.extend(library.capabilities());
         #[cfg(feature = "restconf")]
         let dates = super::dates::Dates::new(self.datastore.clock.clone());
-        let stores = Stores::boot(schema, self.datastore)?;
+        let stores = Stores::boot(schema, self.datastore, ready)?;
         let core = Arc::new(Core {
             #[cfg(feature = "restconf")]
             dates: dates.after(stores.earlier_stamp),

@@ -28,7 +28,7 @@ pub(crate) struct Dates {
     clock: Option<TimeSource>,
     /// The last date that an earlier run can have given out.
     earlier_run: u64,
-    /// The data is from a store, which may be an old copy.
+    /// The data is from a store.
     is_restored: bool,
     given: Mutex<Given>,
 }
@@ -100,16 +100,17 @@ impl Dates {
     }
 
     fn give_at(&self, dated: Dated, now: u64) -> u64 {
-        let (own, earlier_run) = (dated.node.stamp / SECOND, self.earlier_run);
         let mut given = lock(&self.given);
-        let is_usable = own > earlier_run.max(given.forgotten)
-            && (given.first.get(&own)).is_none_or(|&first| dated.node.stamp <= first);
-        // A later second says as much, and nobody has it for an older version of the node.
-        let later = own.max(earlier_run) + 1;
-        let date = match is_usable || later > now {
-            true => own.min(now),
-            false => later,
+        let own = dated.node.stamp / SECOND;
+        // A later second says as much, if nobody has it for an older version of the node.
+        let is_usable = |date: &u64| {
+            given
+                .first
+                .get(date)
+                .is_none_or(|&first| dated.node.stamp <= first)
         };
+        let earliest = own.max(self.earlier_run.max(given.forgotten) + 1);
+        let date = (earliest..=now).find(is_usable).unwrap_or(own.min(now));
         if date > given.forgotten {
             let first = given.first.entry(date).or_insert(dated.root.stamp);
             *first = dated.root.stamp.min(*first);
@@ -121,13 +122,17 @@ impl Dates {
     }
 
     fn is_unmodified_at(&self, dated: Dated, date: u64, now: u64) -> bool {
-        // The data that such a date was given for may have been lost since, as in a restore.
-        if date <= self.earlier_run || date > now && (self.is_restored || now < CLOCK_IS_SET) {
+        let given = lock(&self.given);
+        if date <= self.earlier_run.max(given.forgotten) {
             return false;
         }
-        let first = lock(&self.given).first.get(&date).copied();
-        let own = dated.node.stamp / SECOND;
-        own < date || own == date && first.is_some_and(|first| dated.node.stamp <= first)
+        match given.first.get(&date) {
+            // Stamps only grow, whatever the clock has done since.
+            Some(&first) => dated.node.stamp <= first && dated.node.stamp / SECOND <= date,
+            // It may be from an earlier run whose clock was ahead of this one's.
+            None if self.is_restored || date > now && now < CLOCK_IS_SET => false,
+            None => dated.node.stamp / SECOND < date,
+        }
     }
 }
 
@@ -185,6 +190,20 @@ mod tests {
         assert!(!dates.is_unmodified_at(restored, START + 99, START + 20));
         assert_eq!(dates.give_at(restored, START + 20), START + 11);
         assert!(dates.is_unmodified_at(restored, START + 11, START + 20));
+    }
+
+    #[test]
+    fn an_edit_after_the_clock_steps_back_is_newer_than_every_date() {
+        let dates = started_at(0);
+        dates.give_at(dated(2, 2), START);
+        assert_eq!(dates.give_at(dated(3, 3), START + 1), START + 1);
+        let behind = dated(4, 4);
+        assert!(!dates.is_unmodified_at(behind, START + 1, START + 2));
+        assert_eq!(dates.give_at(behind, START + 2), START + 2);
+        assert!(dates.is_unmodified_at(behind, START + 2, START + 2));
+
+        let restarted = started_at(0).after(Some(0));
+        assert!(!restarted.is_unmodified_at(behind, START + 500, START + 600));
     }
 
     #[test]

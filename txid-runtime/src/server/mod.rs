@@ -24,7 +24,6 @@ pub use session::User;
 pub(crate) use session::{Ending, Link, Permit, Session, Sessions, Transport};
 
 use crate::datastore::{Actor, Stores};
-use crate::filter::Selection;
 use crate::schema::{Node, Schema};
 use crate::{Error, ErrorTag};
 
@@ -74,8 +73,10 @@ impl Core {
         let (validator, input) = (self.stores.validator(), operation.child_at(0));
         let mut root = self.stores.state().running.root.clone();
         if validator.reads_state(input) {
-            let everything = Query::new(DatastoreName::Operational, Selection::everything().into());
-            root = self.read(actor, everything)?.root;
+            let needed = validator.state_read_by(input, &call.parent).into();
+            root = self
+                .read(actor, Query::new(DatastoreName::Operational, needed))?
+                .root;
         }
         validator
             .validate_operation(&root, &call.parent, input, &mut call.input)

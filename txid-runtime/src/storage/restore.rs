@@ -240,6 +240,7 @@ impl<'a> Walk<'_, 'a> {
                     self.discard(child, SAME_KEY)?
                 }
                 Ok((list, (key, mut data))) => {
+                    let misfits = self.misfits.len();
                     let told = match &mut data {
                         Data::Branch(entry) => {
                             self.fill(child.key, name, child.record, Some((list, entry)))?
@@ -250,7 +251,9 @@ impl<'a> Walk<'_, 'a> {
                     if positioned && entries.before(position + 1).map_or(0, |e| e.0) == position {
                         return Err(Fault::Damaged("two entries have one position"));
                     }
-                    entries.insert_at(key, data, position);
+                    if self.misfits.len() == misfits || !is_access_rule(list) {
+                        entries.insert_at(key, data, position);
+                    }
                     told
                 }
             });
@@ -284,6 +287,11 @@ impl<'a> Walk<'_, 'a> {
         }
         Ok(told)
     }
+}
+
+/// A rule is kept whole or not at all: without its path, it would match everything.
+fn is_access_rule(list: Node) -> bool {
+    (list.module.name, list.name) == ("ietf-netconf-acm", "rule")
 }
 
 /// The child with this name, if it is of the right kind and can have data beside its siblings.

@@ -4,7 +4,7 @@
 //! pointer back, and with it the old txid; any other gets the transaction's.
 
 use super::{Branch, Change, Data, DataRef, Diff, Entries, Txid, View};
-use crate::schema::table::Order;
+use crate::schema::table::{Order, Statement, has};
 use crate::schema::{Key, Kind, Node, Step};
 use crate::sort::sort_by_key;
 use crate::{Error, ErrorTag};
@@ -291,6 +291,19 @@ fn check(parent: View<'_>, child: Node) -> Result<(), Error> {
             Err(Error::new(ErrorTag::InvalidValue, message))
         }
         Some(DataRef::Leaf(value)) => child.check(&value).map_err(Error::from),
+        Some(DataRef::Any(content))
+            if !has!(child.statements, Statement::Anyxml)
+                && content
+                    .0
+                    .json
+                    .as_ref()
+                    .is_some_and(|json| !json.starts_with('{')) =>
+        {
+            Err(Error::new(
+                ErrorTag::InvalidValue,
+                "the JSON of anydata has to be an object",
+            ))
+        }
         _ => Ok(()),
     };
     result.map_err(|error| error.below(child))

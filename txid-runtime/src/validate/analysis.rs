@@ -7,7 +7,7 @@ use std::sync::Arc;
 use txid_syntax::xpath::{Axis, Function, Operator};
 
 use super::marks::Aspect;
-use super::reads::{Join, Place, Read, Trigger, merged};
+use super::reads::{Join, Outside, Place, Read, Trigger, merged};
 use super::rules::{Rules, is_parameter};
 use crate::schema::table::{Order, Type};
 use crate::schema::{Kind, LeafType, Node};
@@ -107,17 +107,27 @@ fn is_plain(term: &Term) -> bool {
 }
 
 impl Analysis<'_> {
-    /// For a parameter of an operation: whether state data is among what it reads.
-    pub(super) fn reads_state(&self, parameter: Node) -> bool {
+    /// For a parameter of an operation: what it reads outside the operation.
+    pub(super) fn outside_reads(&self, parameter: Node) -> Vec<Outside> {
         fn identifies(leaf_type: &LeafType) -> bool {
             matches!(leaf_type.base, Type::InstanceIdentifier)
                 || leaf_type.members.iter().any(identifies)
         }
-        let is_state = |(node, read): &(Node, Read)| {
-            (!node.config || read.trigger == Trigger::Changed) && !is_parameter(*node)
+        if self.rules[parameter].refers && parameter.leaf_type.as_ref().is_some_and(identifies) {
+            let node = parameter.schema().root();
+            return vec![Outside {
+                node,
+                anchor: 0,
+                deep: true,
+            }];
+        }
+        let reads = self.reads.iter().filter(|(node, _)| !is_parameter(*node));
+        let outside = |&(node, ref read): &(Node, Read)| Outside {
+            node,
+            anchor: read.anchor,
+            deep: read.trigger == Trigger::Changed,
         };
-        self.reads.iter().any(is_state)
-            || self.rules[parameter].refers && parameter.leaf_type.as_ref().is_some_and(identifies)
+        reads.map(outside).collect()
     }
 
     fn run(&mut self, expression: &Arc<Expression>, aspect: Aspect) {

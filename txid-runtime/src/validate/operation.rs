@@ -4,16 +4,56 @@ use super::marks::{Marks, Next, Visitor};
 use super::rules::Rules;
 use super::{Validator, check, settle};
 use crate::Error;
+use crate::filter::Selection;
 use crate::schema::table::Order;
-use crate::schema::{Key, Kind, Node, Path};
+use crate::schema::{Key, Kind, Node, Path, Step};
 use crate::tree::{Branch, Data};
-use crate::xpath::{Cursor, Evaluator, spine_of};
+use crate::xpath::{Cursor, Evaluator, lineage, spine_of};
 
 impl Validator {
     /// Whether the constraints of an input, output or notification read state data, so that
     /// `validate_operation` needs the operational tree and not only running.
     pub(crate) fn reads_state(&self, node: Node) -> bool {
-        self.rules[node].reads_state
+        let mut reads = self.rules[node].outside.iter();
+        reads.any(|read| !read.node.config || read.deep)
+    }
+
+    /// What of the operational tree those constraints read, for an operation on `parent`.
+    pub(crate) fn state_read_by(&self, node: Node, parent: &Path) -> Selection {
+        let mut selection = Selection::default();
+        for read in &self.rules[node].outside {
+            let mut way: Vec<_> = lineage(read.node).map(Step::from).collect();
+            way.pop();
+            way.reverse();
+            let shared = way.iter_mut().zip(&parent.0).take(read.anchor);
+            shared
+                .filter(|(step, own)| step.node == own.node)
+                .for_each(|(step, own)| step.clone_from(own));
+            // Whether an entry exists takes only its keys, and a container without presence does.
+            match read.node.keys().next().filter(|_| !read.deep) {
+                Some(key) => way.push(key.into()),
+                None if read.node.kind == Kind::Container && !read.deep => continue,
+                None => {}
+            }
+            selection.at(&way).whole = true;
+        }
+        selection
+    }
+
+    /// As `validate_operation`, for the types of the values alone.
+    pub(crate) fn check_types(
+        &self,
+        parent: &Path,
+        node: Node,
+        content: &Branch,
+    ) -> Result<(), Error> {
+        let mut root = Branch::empty(self.schema.root());
+        spine_of(&mut root, &parent.0);
+        let above = self
+            .root(&root)
+            .descend(&parent.0)
+            .ok_or_else(|| missing(parent))?;
+        Marks::everything().walk(&above.graft(node.into(), content), &mut Values(Vec::new()))
     }
 
     /// Checks the types and constraints of an input, output or notification, and gives an input its
@@ -27,9 +67,10 @@ impl Validator {
     ) -> Result<(), Error> {
         let mut root = root.clone();
         spine_of(&mut root, &parent.0);
-        let missing =
-            || Error::new(crate::ErrorTag::DataMissing, "there is no such node").at(parent.clone());
-        let above = self.root(&root).descend(&parent.0).ok_or_else(missing)?;
+        let above = self
+            .root(&root)
+            .descend(&parent.0)
+            .ok_or_else(|| missing(parent))?;
         self.check_offered(&above, node)?;
         let depth = above.graft(node.into(), content).path().0.len();
         let mut rounds = settle::Rounds::default();
@@ -81,6 +122,10 @@ impl Validator {
             when,
         ))
     }
+}
+
+fn missing(parent: &Path) -> Error {
+    Error::new(crate::ErrorTag::DataMissing, "there is no such node").at(parent.clone())
 }
 
 fn evaluator<'a>(rules: &'a Rules, top: &Cursor<'a>) -> Evaluator<'a> {

@@ -29,6 +29,16 @@ pub(super) struct Read {
     pub gate: Option<(Arc<Expression>, Arc<Shared>)>,
 }
 
+/// What a constraint within an operation or a notification reads of the datastore.
+#[derive(Clone, Copy)]
+pub(crate) struct Outside {
+    pub node: Node,
+    /// How many of the steps to the operation lead to the instances that are read.
+    pub anchor: usize,
+    /// With all that is below.
+    pub deep: bool,
+}
+
 /// The instance is read only if `subject`, in the same entry of `holder`, equals `referrer`.
 #[derive(Clone, Copy)]
 pub(super) struct Join {

@@ -4,7 +4,7 @@ use std::ops;
 use std::sync::Arc;
 
 use super::index::Index;
-use super::reads::{Read, Trigger};
+use super::reads::{Outside, Read, Trigger};
 use crate::schema::table::{Constraint, Statement, Type, arguments, has};
 use crate::schema::{Key, Kind, LeafType, Node, Schema, When};
 use crate::xpath::{Conditions, Cursor, Evaluator, Expression, Term};
@@ -38,8 +38,8 @@ pub(super) struct NodeRules {
     pub reads: Vec<Read>,
     /// The bit of the level at which the node's `when`s are evaluated, if it has any.
     pub level: u64,
-    /// Below an operation: an expression here or further down reads state data.
-    pub reads_state: bool,
+    /// On an input, output or notification: what its expressions read outside it.
+    pub outside: Vec<Outside>,
     /// While the node has no data, there are defaults at or below it unless a `when` is false.
     pub defaults: bool,
     /// While the node has no data, there is something to check at or below it.
@@ -103,9 +103,11 @@ impl Conditions for Rules {
 
 /// Whether the node is in an operation or a notification.
 pub(super) fn is_parameter(node: Node) -> bool {
-    let parameters =
-        |node: Node| matches!(node.kind, Kind::Input | Kind::Output | Kind::Notification);
-    !node.config && crate::xpath::lineage(node).any(parameters)
+    !node.config && crate::xpath::lineage(node).any(holds_parameters)
+}
+
+fn holds_parameters(node: Node) -> bool {
+    matches!(node.kind, Kind::Input | Kind::Output | Kind::Notification)
 }
 
 /// All but state data, which is the device's own word.
@@ -166,7 +168,9 @@ impl Rules {
                         .filter(|(target, _)| target.config),
                 );
             } else {
-                rules[node].reads_state = analysis.reads_state(node);
+                let reads = analysis.outside_reads(node);
+                let top = crate::xpath::lineage(node).find(|&node| holds_parameters(node));
+                rules[top.unwrap_or(node)].outside.extend(reads);
             }
         }
         rules.indexed = indexed.into();
@@ -333,14 +337,12 @@ impl Rules {
                     .any(|read| read.trigger != Trigger::Removed),
             sees_removed: indexed || !rules.reads.is_empty(),
         };
-        let mut reads_state = rules.reads_state;
         for child in node.children() {
             let below = self[child].subtree;
             subtree.levels |= below.levels;
             subtree.checked |= below.checked;
             subtree.sees_added |= below.sees_added;
             subtree.sees_removed |= below.sees_removed;
-            reads_state |= self[child].reads_state;
         }
         let when_empty = match node.kind {
             Kind::Container => {
@@ -349,8 +351,7 @@ impl Rules {
             _ => demanded || on_instance && rules.defaults,
         };
         let rules = &mut self[node];
-        (rules.subtree, rules.checked_when_empty, rules.reads_state) =
-            (subtree, when_empty, reads_state);
+        (rules.subtree, rules.checked_when_empty) = (subtree, when_empty);
     }
 }
 

@@ -68,3 +68,19 @@ fn an_import_is_a_new_transaction() {
         assert_eq!(everything(&mut connect(&other), "running", ""), data);
     }
 }
+
+#[cfg(feature = "json")]
+#[test]
+fn any_anydata_that_is_accepted_comes_back_from_json() {
+    let (server, mut client) = start(Device::new());
+    let datastore = server.datastore();
+    for content in [" ", "text"] {
+        client.edit(&top("system", &format!("<extra>{content}</extra>")));
+        datastore.import(datastore.export_json()).unwrap();
+    }
+    let array = datastore.edit(|root| {
+        root.system.extra = Some(txid_runtime::Anydata::from_json("[1]")?);
+        Ok(())
+    });
+    assert_eq!(array.unwrap_err().path().unwrap(), "/box:system/extra");
+}

@@ -2,8 +2,8 @@
 
 use txid_runtime::storage::Misfit;
 use txid_runtime::{
-    Choice, Container, Error, ErrorTag, InteriorNode, LeafList, List, Module, Server, Txid, Union,
-    UserOrdered, Versioned,
+    Choice, Container, Device, Error, ErrorTag, InteriorNode, LeafList, List, Module, Server, Txid,
+    Union, UserOrdered, Versioned,
 };
 
 use crate::common::connect;
@@ -226,4 +226,66 @@ fn a_union_keeps_its_member_when_another_is_put_before_it() {
     let (memory, _) = stored(|root: &mut Old| root.a = Some(Two::Text("5".into())));
     let root = boot::<New>(&memory).datastore().snapshot();
     assert_eq!(root.a, Some(Three::Text("5".into())));
+}
+
+fn access_rules(rules: &[(&str, &str)]) -> String {
+    let rule = |(name, path): &(&str, &str)| {
+        format!("<rule><name>{name}</name><path>{path}</path><action>permit</action></rule>")
+    };
+    let rules: String = rules.iter().map(rule).collect();
+    format!(
+        "<nacm xmlns='urn:ietf:params:xml:ns:yang:ietf-netconf-acm'>\
+         <rule-list><name>l</name>{rules}</rule-list></nacm>"
+    )
+}
+
+#[test]
+fn a_migration_never_widens_an_access_rule() {
+    let memory = Memory::default();
+    let rules = access_rules(&[("gone", "/box:system"), ("kept", "/ietf-netconf-acm:nacm")]);
+    connect(&boot::<crate::common::Root>(&memory)).edit(&rules);
+    let device = memory.copy().device::<Plain>().migrate(|_, _| Ok(()));
+    let after = connect(&device.start().unwrap()).get();
+    assert_eq!(after.values("nacm/rule-list/rule/name"), ["kept"]);
+}
+
+#[test]
+fn a_rule_that_the_boot_would_refuse_cannot_reach_startup() {
+    let mut client = connect(&Device::<Plain>::new().startup(true).start().unwrap());
+    client.rpc(&txid_testkit::edit(
+        "candidate",
+        &access_rules(&[("r", "//x")]),
+    ));
+    let source = "<source><candidate/></source>";
+    client.refused(&format!("<validate>{source}</validate>"), "invalid-value");
+    let copy = format!("<copy-config><target><startup/></target>{source}</copy-config>");
+    client.refused(&copy, "invalid-value");
+}
+
+#[cfg(feature = "restconf")]
+#[test]
+fn a_rule_about_restconf_loads_without_restconf() {
+    let (memory, path) = (
+        Memory::default(),
+        "/ietf-restconf-monitoring:restconf-state",
+    );
+    let server = memory.device::<Plain>().announce_restconf().start();
+    connect(&server.unwrap()).edit(&access_rules(&[("r", path)]));
+    let backup = boot::<Plain>(&memory.copy()).datastore().export_xml();
+    assert!(backup.contains("restconf-state"), "{backup}");
+}
+
+#[cfg(feature = "unix")]
+#[test]
+fn a_start_that_cannot_listen_migrates_nothing() {
+    model!(Without { b: Option<u8> });
+    let (memory, folder) = (plain().0, tempfile::tempdir().unwrap());
+    let records = memory.records();
+    let device = memory.device::<Without>().migrate(|_, _| Ok(()));
+    let error = device
+        .unix(folder.path().join("no/such"))
+        .start()
+        .unwrap_err();
+    assert!(error.message().contains("cannot listen"), "{error}");
+    assert_eq!(memory.records(), records);
 }

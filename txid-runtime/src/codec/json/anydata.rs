@@ -54,7 +54,7 @@ pub(super) fn text(content: &Element, node: Option<Node>) -> Cow<'_, str> {
         return Cow::Borrowed(json);
     }
     let (mut out, schema) = (String::new(), node.map(Node::schema));
-    if content.text().is_empty() {
+    if content.text().is_empty() || node.is_some_and(|n| !has!(n.statements, Statement::Anyxml)) {
         let (module, root) = (node.map_or("", |n| n.module.name), schema.map(Schema::root));
         Modules(schema).object(&mut out, content, module, root, false);
     } else {

@@ -143,7 +143,7 @@ fn boot(disk: Option<&Disk>) -> Result<Datastore<Root>, Error> {
         storage: disk.map(|disk| crate::datastore::Medium::new(Embedded::new(disk.clone()))),
         ..Options::default()
     };
-    Stores::boot(Schema::of(&[Root::table()])?, options).map(Datastore::of)
+    Stores::boot(Schema::of(&[Root::table()])?, options, &mut || Ok(())).map(Datastore::of)
 }
 
 const EDITS: u8 = 4;
