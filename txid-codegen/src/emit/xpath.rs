@@ -1,9 +1,13 @@
 //! Rewrites XPath so that it needs no prefix bindings: a prefix is a module's name.
 
-use txid_syntax::xpath::{self, Axis, Expr, Function, NodeTest, Part, Start};
+use std::collections::HashMap;
+
+use txid_syntax::xpath::{self, Axis, Expr, Function, NodeTest, Part, Start, Step};
 
 use super::Emitter;
-use crate::schema::{IdentityId, Kind, NodeId, Prefixes, Type, TypeKind, XPath};
+use crate::model::Model;
+use crate::resolve::operands;
+use crate::schema::{IdentityId, Kind, ModuleId, NodeId, Prefixes, Type, TypeKind, XPath};
 
 /// A position in the data tree. `None` is the root.
 type Position = Option<NodeId>;
@@ -39,8 +43,16 @@ impl Emitter<'_> {
                     Some((Function::DerivedFrom | Function::DerivedFromOrSelf, 1)) => true,
                     _ => {
                         let identity = self.identity_named(module, name)?;
-                        let leaf =
-                            compared_with.and_then(|other| self.leaf_at(other, prefixes, context));
+                        let mut walk = Walk {
+                            model: self.model,
+                            prefixes,
+                            module: schema[node].module,
+                            current: context,
+                            contexts: HashMap::new(),
+                        };
+                        let leaf = compared_with.and_then(|other| {
+                            walk.leaf_at(other, &expression.text, literal.span.start)
+                        });
                         leaf.map_or(prefix.is_some(), |leaf| {
                             self.admits(self.type_of(leaf), identity)
                         })
@@ -74,50 +86,100 @@ impl Emitter<'_> {
             _ => false,
         }
     }
+}
 
-    /// The leaf or leaf-list that `expr` selects, if it is a plain path from `context`.
-    fn leaf_at(&self, expr: &Expr, prefixes: &Prefixes, context: Position) -> Option<NodeId> {
-        let schema = self.schema;
-        let is_current = |expr: &Expr| matches!(expr, Expr::Call(Function::Current, _));
-        let (mut position, steps) = match expr {
-            Expr::Path(path) => match &path.start {
-                Start::Root => (None, path.steps.as_slice()),
-                Start::Filter(nodes, _) if !is_current(nodes) => return None,
-                _ => (context, path.steps.as_slice()),
-            },
-            _ if is_current(expr) => (context, [].as_slice()),
-            _ => return None,
-        };
-        for step in steps {
-            position = match (step.axis, &step.test) {
-                (Axis::Itself, _) => position,
-                (Axis::Parent, _) => {
-                    // Input and output stand for their operation.
-                    let is_parameters =
-                        matches!(schema[position?].kind, Kind::Input | Kind::Output);
-                    schema.data_parent(if is_parameters {
-                        schema[position?].parent?
-                    } else {
-                        position?
-                    })
+/// Follows the paths of one expression. `None` stands for a position that is not known.
+struct Walk<'a> {
+    model: &'a Model,
+    prefixes: &'a Prefixes,
+    /// That of the names without a prefix.
+    module: ModuleId,
+    current: Position,
+    /// The context node of each literal, by its offset. In a predicate it is not `current`.
+    contexts: HashMap<usize, Option<Position>>,
+}
+
+impl Walk<'_> {
+    /// The leaf or leaf-list that `operand` selects, beside the literal at `offset` of `text`.
+    fn leaf_at(&mut self, operand: &Expr, text: &str, offset: usize) -> Option<NodeId> {
+        self.expr(&xpath::parse(text).ok()?, Some(self.current));
+        let context = *self.contexts.get(&offset)?;
+        let position = self.expr(operand, context)?;
+        position.filter(|&id| self.model.schema[id].ty.is_some())
+    }
+
+    fn expr(&mut self, expr: &Expr, context: Option<Position>) -> Option<Position> {
+        match expr {
+            Expr::Literal(literal) => {
+                self.contexts.insert(literal.span.start, context);
+                None
+            }
+            Expr::Call(Function::Current, _) => Some(self.current),
+            Expr::Call(Function::Deref, arguments) => {
+                let leaf = self.expr(arguments.first()?, context)??;
+                match self.model.schema[leaf].ty.as_ref()?.kind {
+                    TypeKind::Leafref { target, .. } => target.map(Some),
+                    _ => None,
                 }
-                (Axis::Child, NodeTest::Name(name)) => {
-                    let module = name.prefix.as_ref().and_then(|prefix| prefixes.get(prefix));
-                    let children = match position {
-                        Some(id) => schema.data_nodes(&schema[id].children),
-                        None => schema.data_nodes(&self.model.top_level()),
-                    };
-                    Some(children.into_iter().find(|&id| {
-                        schema[id].name == name.local
-                            && module.is_none_or(|module| {
-                                schema[module].name == schema[schema[id].module].name
-                            })
-                    })?)
+            }
+            Expr::Path(path) => {
+                let mut position = match &path.start {
+                    Start::Root => Some(None),
+                    Start::Context => context,
+                    Start::Filter(nodes, predicates) => {
+                        let position = self.expr(nodes, context);
+                        self.each(predicates, position);
+                        position
+                    }
+                };
+                for step in &path.steps {
+                    position = position.and_then(|it| self.step(step, it));
+                    self.each(&step.predicates, position);
                 }
-                _ => return None,
-            };
+                position
+            }
+            _ => {
+                self.each(operands(expr), context);
+                None
+            }
         }
-        position.filter(|&id| schema[id].ty.is_some())
+    }
+
+    fn each<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, context: Option<Position>) {
+        for expr in exprs {
+            self.expr(expr, context);
+        }
+    }
+
+    fn step(&self, step: &Step, position: Position) -> Option<Position> {
+        let schema = &self.model.schema;
+        match (step.axis, &step.test) {
+            (Axis::Itself, _) => Some(position),
+            (Axis::Parent, _) => {
+                // Input and output stand for their operation.
+                let id = match schema[position?].kind {
+                    Kind::Input | Kind::Output => schema[position?].parent?,
+                    _ => position?,
+                };
+                Some(schema.data_parent(id))
+            }
+            (Axis::Child, NodeTest::Name(name)) => {
+                let module = match &name.prefix {
+                    Some(prefix) => self.prefixes.get(prefix)?,
+                    None => self.module,
+                };
+                let children = match position {
+                    Some(id) => schema.data_nodes(&schema[id].children),
+                    None => schema.data_nodes(&self.model.top_level()),
+                };
+                let is_named = |&id: &NodeId| {
+                    schema[id].name == name.local
+                        && schema[module].name == schema[schema[id].module].name
+                };
+                children.into_iter().find(is_named).map(Some)
+            }
+            _ => None,
+        }
     }
 }
 

@@ -170,7 +170,7 @@ pub(super) fn qualify(
 }
 
 /// The expressions directly inside one.
-pub(super) fn operands(expr: &Expr) -> Vec<&Expr> {
+pub(crate) fn operands(expr: &Expr) -> Vec<&Expr> {
     match expr {
         Expr::Chain(first, rest) => std::iter::once(&**first)
             .chain(rest.iter().map(|it| &it.1))

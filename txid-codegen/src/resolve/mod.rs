@@ -35,6 +35,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::schema::{IdentityId, ModuleId, NodeId, Request, Schema};
 use crate::yang::{Keyword, Statement};
 use expand::{Draft, Expansion};
+pub(crate) use expression::operands;
 use load::{Choice, Library};
 
 /// How long a chain of imports, or of definitions that refer to each other, can be.
