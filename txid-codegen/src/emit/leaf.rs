@@ -10,20 +10,7 @@ use super::file::ident;
 use super::options::Options;
 use super::text::{doc, string};
 use crate::naming::{Place, Words, settle_local};
-use crate::schema::{Integer, NodeId, Pattern, Ranges, Type, TypeKind, Typedef, TypedefId};
-
-/// The typedefs of ietf-inet-types that `txid_runtime::inet` has a type of the same name for.
-const INET: &[&str] = &[
-    "ip-address",
-    "ipv4-address",
-    "ipv6-address",
-    "ip-prefix",
-    "ipv4-prefix",
-    "ipv6-prefix",
-    "ip-address-and-prefix",
-    "ipv4-address-and-prefix",
-    "ipv6-address-and-prefix",
-];
+use crate::schema::{INET, Integer, NodeId, Pattern, Ranges, Type, TypeKind, Typedef, TypedefId};
 
 /// One use of a type.
 #[derive(Clone, Copy)]

@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
+use txid_syntax::lexical::is_identifier;
 
 use super::Emitter;
 use super::file::ident;
@@ -85,7 +86,15 @@ impl Emitter<'_> {
     fn identify(&mut self, id: NodeId) -> Options {
         let (node, place) = (&self.schema[id], self.names.node(id));
         let mut options = Options::default();
-        options.text("name", &node.name);
+        if is_identifier(&node.name) {
+            options.text("name", &node.name);
+        } else {
+            // That of a `yang-data` can be any string, and is never encoded.
+            let name = node
+                .name
+                .replace(|it: char| !it.is_ascii_alphanumeric(), "_");
+            options.text("name", &format!("_{name}"));
+        }
         options.value("module", self.module_path(&place.scope, node.module));
         options
     }

@@ -137,7 +137,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// The modules of the nodes that a leaf's paths name, and of the identities that are its defaults.
+    /// The modules of the nodes that a leaf's paths name, and of what its defaults name.
     fn referred_modules(&mut self, id: NodeId) -> Vec<ModuleId> {
         let mut modules = Vec::new();
         let Some(resolved) = self.drafts[id.0]
@@ -149,26 +149,34 @@ impl<'a> Resolver<'a> {
         for &path in &resolved.paths {
             modules.extend(self.expression(path).iter().flat_map(|it| &it.modules));
         }
-        if may_be_identity(&resolved.ty) {
-            let own: Vec<_> = self.drafts[id.0].all(Keyword::Default).collect();
-            let defaults = if own.is_empty() {
-                resolved.default.as_slice()
-            } else {
-                &own
-            };
-            let identities = defaults
-                .iter()
-                .filter_map(|&it| self.identity_at(it, it.argument()));
-            modules.extend(identities.map(|it| self.schema[it].module));
+        let own: Vec<_> = self.drafts[id.0].all(Keyword::Default).collect();
+        let defaults = if own.is_empty() {
+            resolved.default.as_slice()
+        } else {
+            &own
+        };
+        for &default in defaults {
+            if may_be(&resolved.ty, |it| {
+                matches!(it, TypeKind::Identityref { .. })
+            }) {
+                let identity = self.identity_at(default, default.argument());
+                modules.extend(identity.map(|it| self.schema[it].module));
+            }
+            if may_be(&resolved.ty, |it| {
+                matches!(it, TypeKind::InstanceIdentifier { .. })
+            }) {
+                modules.extend(self.instance_modules(default));
+            }
         }
         modules
     }
 }
 
-fn may_be_identity(ty: &Type) -> bool {
+/// A leafref may be anything, since its target is not known yet.
+fn may_be(ty: &Type, is_wanted: fn(&TypeKind) -> bool) -> bool {
     match &ty.kind {
-        TypeKind::Identityref { .. } | TypeKind::Leafref { .. } => true,
-        TypeKind::Union(members) => members.iter().any(|it| may_be_identity(it)),
-        _ => false,
+        TypeKind::Leafref { .. } => true,
+        TypeKind::Union(members) => members.iter().any(|it| may_be(it, is_wanted)),
+        kind => is_wanted(kind),
     }
 }

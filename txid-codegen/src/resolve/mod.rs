@@ -4,6 +4,7 @@
 //! deviation then only exchanges statements, and an error can point at the one that is in effect.
 //! Nodes that features disable are checked like the others, and pruned at the end.
 
+mod address;
 mod augment;
 mod complete;
 mod definitions;
@@ -18,6 +19,7 @@ mod load;
 mod modify;
 mod modules;
 mod navigate;
+mod references;
 mod restrictions;
 mod rules;
 mod search;

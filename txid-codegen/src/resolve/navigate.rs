@@ -202,7 +202,12 @@ impl<'a> Resolver<'a> {
         (!is_hidden).then_some(found)
     }
 
-    fn find_data_node(&self, nodes: &[NodeId], module: ModuleId, name: &str) -> Option<NodeId> {
+    pub(super) fn find_data_node(
+        &self,
+        nodes: &[NodeId],
+        module: ModuleId,
+        name: &str,
+    ) -> Option<NodeId> {
         for &id in nodes {
             if self.schema[id].is_choice_or_case() {
                 if let Some(found) = self.find_data_node(&self.schema[id].children, module, name) {

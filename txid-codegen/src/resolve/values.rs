@@ -1,14 +1,38 @@
 //! Default values: whether their types allow them, and their canonical forms.
 
-use txid_syntax::xpath::{self, Axis, Expr, NodeTest, Part, Start};
 use txid_syntax::{lexical, pattern};
 
-use super::Resolver;
-use crate::schema::{IdentityId, Kind, Member, NodeId, Pattern, Ranges, Type, TypeKind, Version};
+use super::{Resolver, address};
+use crate::schema::{
+    INET, IdentityId, Kind, Member, NodeId, Pattern, Ranges, Type, TypeKind, Version,
+};
 use crate::yang::{Keyword, Statement};
 
 /// The canonical form, or why there is none.
-type Checked = Result<String, String>;
+pub(super) type Checked = Result<String, Fault>;
+
+pub(super) enum Fault {
+    Invalid(String),
+    /// Other tools accept the value, but a device could not start with it.
+    Unusable(String),
+}
+
+impl<T: Into<String>> From<T> for Fault {
+    fn from(cause: T) -> Self {
+        Self::Invalid(cause.into())
+    }
+}
+
+/// A value in a `default` statement.
+#[derive(Clone, Copy)]
+pub(super) struct Written<'a, 't> {
+    pub default: Statement<'a>,
+    pub text: &'t str,
+    /// The value will be used, so what it names must be enabled.
+    pub live: bool,
+    /// It is a key in an instance-identifier, and so is written as instance data.
+    pub in_predicate: bool,
+}
 
 impl<'a> Resolver<'a> {
     pub(super) fn resolve_defaults(&mut self, nodes: &[NodeId]) {
@@ -67,11 +91,21 @@ impl<'a> Resolver<'a> {
     ) -> Option<String> {
         let draft = node.map(|id| &self.drafts[id.0]);
         let (live, expansion) = draft.map_or((false, None), |it| (it.live, it.expansion));
-        let cause = match self.value(ty, default, live) {
-            Ok(value) => return Some(value),
-            Err(cause) => cause,
-        };
         let text = default.argument();
+        let written = Written {
+            default,
+            text,
+            live,
+            in_predicate: false,
+        };
+        let cause = match self.value(ty, written) {
+            Ok(value) => return Some(value),
+            Err(Fault::Invalid(cause)) => cause,
+            Err(Fault::Unusable(cause)) => {
+                self.warning(default, format!("the default `{text}` is ignored: {cause}"));
+                return None;
+            }
+        };
         match inherited_by {
             // The typedef's own error says it all.
             Some(_) if self.reported.contains(&(default, true)) => {}
@@ -93,21 +127,26 @@ impl<'a> Resolver<'a> {
         None
     }
 
-    /// `live` is whether the value will be used, so that what it names must be enabled.
-    fn value(&mut self, ty: &Type, default: Statement<'a>, live: bool) -> Checked {
-        let text = default.argument();
+    pub(super) fn value(&mut self, ty: &Type, written: Written<'a, '_>) -> Checked {
+        let text = written.text;
         match &ty.kind {
             TypeKind::Boolean if matches!(text, "true" | "false") => Ok(text.to_owned()),
             TypeKind::Boolean => Err("it is neither `true` nor `false`".into()),
+            TypeKind::Empty if written.in_predicate && text.is_empty() => Ok(String::new()),
             TypeKind::Empty => Err("type `empty` cannot have a default".into()),
             TypeKind::Integer { width, range } => {
-                let value = lexical::parse_default_integer(text.trim_ascii())
-                    .ok_or("it is not an integer")?;
+                let parse = if written.in_predicate {
+                    lexical::parse_integer
+                } else {
+                    lexical::parse_default_integer
+                };
+                let value = parse(text.trim_ascii()).ok_or("it is not an integer")?;
                 let (min, max) = width.bounds();
                 if !(min..=max).contains(&value) {
-                    return Err(format!("it is outside the range of `{}`", width.name()));
+                    return Err(format!("it is outside the range of `{}`", width.name()).into());
                 }
-                within(range, value, "it").map(|()| value.to_string())
+                within(range, value, "it")?;
+                Ok(value.to_string())
             }
             TypeKind::Decimal64 {
                 fraction_digits: digits,
@@ -121,34 +160,80 @@ impl<'a> Resolver<'a> {
                 Ok(lexical::format_decimal(value, *digits).to_string())
             }
             TypeKind::String { length, patterns } => {
-                within(length, text.chars().count() as i128, "its length")?;
-                patterns
-                    .iter()
-                    .try_for_each(|it| self.check_pattern(it, text))?;
-                Ok(text.to_owned())
+                self.check_string(length, patterns, text)?;
+                let canonical = self
+                    .canonical_string(ty, written)
+                    .map_err(Fault::Unusable)?;
+                if canonical != text {
+                    self.check_string(length, patterns, &canonical)
+                        .map_err(|cause| {
+                            Fault::Unusable(format!(
+                                "a device holds it as `{canonical}`, and then {cause}"
+                            ))
+                        })?;
+                }
+                Ok(canonical)
             }
             TypeKind::Binary { length } => {
                 let encoded: String = text.split_ascii_whitespace().collect();
-                let octets = base64_length(&encoded).ok_or("it is not base64")?;
-                within(length, octets as i128, "its length").map(|()| encoded)
+                let (canonical, octets) = base64(&encoded).ok_or("it is not base64")?;
+                within(length, octets as i128, "its length")?;
+                Ok(canonical)
             }
-            TypeKind::Enumeration(members) => {
-                member(members, text, "enum").map(|it| it.name.clone())
-            }
-            TypeKind::Bits(members) => bits(members, text),
-            TypeKind::Identityref { bases } => self.identity_value(bases, default, live),
-            TypeKind::InstanceIdentifier { .. } => instance_identifier(default),
+            TypeKind::Enumeration(members) => Ok(member(members, text, "enum")?.name.clone()),
+            TypeKind::Bits(members) => Ok(bits(members, text)?),
+            TypeKind::Identityref { bases } => Ok(self.identity_value(bases, written)?),
+            TypeKind::InstanceIdentifier { .. } => self.instance_identifier(written),
             TypeKind::Leafref { target, .. } => {
                 match target.and_then(|it| self.schema[it].ty.clone()) {
-                    Some(ty) => self.value(&ty, default, live),
+                    Some(ty) => self.value(&ty, written),
                     // Only a node has a target, so the check comes with the nodes that inherit it.
                     None => Ok(text.to_owned()),
                 }
             }
-            TypeKind::Union(members) => (members.iter())
-                .find_map(|it| self.value(it, default, live).ok())
-                .ok_or_else(|| "no member of the union allows it".into()),
+            TypeKind::Union(members) => {
+                let mut fault = "no member of the union allows it".into();
+                for member in members {
+                    match self.value(member, written) {
+                        Ok(value) => return Ok(value),
+                        Err(Fault::Invalid(_)) => {}
+                        Err(unusable) => fault = unusable,
+                    }
+                }
+                Err(fault)
+            }
         }
+    }
+
+    /// A device does not hold the values of some standard typedefs as they are written.
+    fn canonical_string(&self, ty: &Type, written: Written<'a, '_>) -> Result<String, String> {
+        let schema = &self.schema;
+        for id in std::iter::successors(ty.typedef, |&id| schema[id].ty.typedef) {
+            match (
+                schema[schema[id].module].name.as_str(),
+                schema[id].name.as_str(),
+            ) {
+                ("ietf-yang-types", "xpath1.0") => return self.xpath_value(written),
+                ("ietf-inet-types", name) if INET.contains(&name) => {
+                    return address::canonical(name, written.text)
+                        .ok_or_else(|| format!("a device cannot read it as an `{name}`"));
+                }
+                _ => {}
+            }
+        }
+        Ok(written.text.to_owned())
+    }
+
+    fn check_string(
+        &mut self,
+        length: &Option<Ranges>,
+        patterns: &[Pattern],
+        text: &str,
+    ) -> Result<(), String> {
+        within(length, text.chars().count() as i128, "its length")?;
+        patterns
+            .iter()
+            .try_for_each(|it| self.check_pattern(it, text))
     }
 
     fn check_pattern(&mut self, pattern: &Pattern, value: &str) -> Result<(), String> {
@@ -171,9 +256,13 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn identity_value(&self, bases: &[IdentityId], default: Statement<'a>, live: bool) -> Checked {
+    fn identity_value(
+        &self,
+        bases: &[IdentityId],
+        written: Written<'a, '_>,
+    ) -> Result<String, String> {
         let id = self
-            .identity_at(default, default.argument())
+            .identity_at(written.default, written.text)
             .ok_or("there is no such identity")?;
         let identity = &self.schema[id];
         if let Some(&base) = bases
@@ -185,7 +274,7 @@ impl<'a> Resolver<'a> {
                 self.schema[base].name
             ));
         }
-        if live && !identity.enabled {
+        if written.live && !identity.enabled {
             return Err("an `if-feature` disables that identity".into());
         }
         Ok(format!(
@@ -217,7 +306,7 @@ fn member<'m>(members: &'m [Member], name: &str, kind: &str) -> Result<&'m Membe
     }
 }
 
-fn bits(members: &[Member], text: &str) -> Checked {
+fn bits(members: &[Member], text: &str) -> Result<String, String> {
     let names = text.split_ascii_whitespace();
     let mut set = names
         .map(|name| member(members, name, "bit"))
@@ -233,44 +322,18 @@ fn bits(members: &[Member], text: &str) -> Checked {
         .join(" "))
 }
 
-/// How many octets the text encodes.
-fn base64_length(text: &str) -> Option<usize> {
+/// The canonical form, in which the bits after the last octet are zero, and the number of octets.
+fn base64(text: &str) -> Option<(String, usize)> {
+    const DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     let data = text.trim_end_matches('=');
-    let valid = text.len().is_multiple_of(4)
-        && text.len() - data.len() <= 2
-        && data
-            .bytes()
-            .all(|it| it.is_ascii_alphanumeric() || matches!(it, b'+' | b'/'));
-    valid.then_some(data.len() * 3 / 4)
-}
-
-/// Gives the form of RFC 7951, where a name has a prefix only if its module changes.
-fn instance_identifier(default: Statement) -> Checked {
-    let text = default.argument();
-    let is_instance_path = matches!(xpath::parse(text), Ok(Expr::Path(path))
-        if path.start == Start::Root
-            && !path.steps.is_empty()
-            && path.steps.iter().all(|it| it.axis == Axis::Child && matches!(it.test, NodeTest::Name(_))));
-    if !is_instance_path {
-        return Err("it is not an absolute path to a node".into());
+    let padding = text.len() - data.len();
+    if !text.len().is_multiple_of(4) || padding > 2 || !data.chars().all(|it| DIGITS.contains(it)) {
+        return None;
     }
-    let (mut current, mut fault) = (None, None);
-    let rewritten = xpath::rewrite(text, |part| {
-        let Part::Name(name) = part else { return None };
-        let Some(module) = name
-            .prefix
-            .as_ref()
-            .and_then(|it| default.file.module_name(it))
-        else {
-            fault = Some(format!("`{}` needs a prefix that is in scope", name.local));
-            return None;
-        };
-        let is_same = current.replace(module) == Some(module);
-        Some(if is_same {
-            String::new()
-        } else {
-            module.to_owned()
-        })
-    });
-    fault.map_or(rewritten.map_err(|error| error.message), Err)
+    let mut canonical = text.to_owned();
+    if let Some((at, last)) = data.char_indices().next_back() {
+        let digit = DIGITS.find(last)? & (usize::MAX << (2 * padding));
+        canonical.replace_range(at..=at, &DIGITS[digit..=digit]);
+    }
+    Some((canonical, data.len() * 3 / 4))
 }

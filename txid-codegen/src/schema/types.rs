@@ -4,6 +4,19 @@ use std::sync::Arc;
 
 use super::{IdentityId, ModuleId, NodeId, TypedefId, XPath};
 
+/// The typedefs of ietf-inet-types that `txid_runtime::inet` has a type of the same name for.
+pub(crate) const INET: &[&str] = &[
+    "ip-address",
+    "ipv4-address",
+    "ipv6-address",
+    "ip-prefix",
+    "ipv4-prefix",
+    "ipv6-prefix",
+    "ip-address-and-prefix",
+    "ipv4-address-and-prefix",
+    "ipv6-address-and-prefix",
+];
+
 /// What a `type` statement means, with the restrictions of all its typedefs folded in.
 #[derive(Clone, Debug)]
 pub(crate) struct Type {
