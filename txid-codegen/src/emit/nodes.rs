@@ -328,7 +328,13 @@ impl Emitter<'_> {
         item.doc = doc(node.description.as_deref());
         let module = self.module_path(&place.scope, node.module);
         let mut variants = Vec::new();
-        for &case in &node.children {
+        let mut cases = node.children.clone();
+        // `default` means the first case of its name, which another module's case can share.
+        if let Some(default) = node.default_case {
+            let name = &self.schema[default].name;
+            cases.sort_by_key(|&it| it != default && self.schema[it].name == *name);
+        }
+        for case in cases {
             if self.holds_data(case) {
                 variants.push(self.case(&place.scope, case));
             }

@@ -13,13 +13,15 @@ impl<'a> Resolver<'a> {
             .filter(|&it| self.schema[it].requested);
         let mut needed: Vec<_> = requested.map(|it| (it, true)).collect();
         while !needed.is_empty() && !self.exhausted() {
+            let mut deviating = Vec::new();
             for (module, implement) in needed.drain(..) {
                 if implement {
-                    self.implement(module);
+                    self.implement(module, &mut deviating);
                 } else {
                     self.build(module);
                 }
             }
+            self.apply_deviations(deviating);
             for root in self.roots() {
                 self.settle(root, true, true, &mut needed);
             }
@@ -76,7 +78,8 @@ impl<'a> Resolver<'a> {
         self.apply_augments(augments, None, site);
     }
 
-    fn implement(&mut self, module: ModuleId) {
+    /// Adds the modules whose deviations are now due to `deviating`.
+    fn implement(&mut self, module: ModuleId, deviating: &mut Vec<ModuleId>) {
         if std::mem::replace(&mut self.schema[module].implemented, true) {
             return;
         }
@@ -89,11 +92,11 @@ impl<'a> Resolver<'a> {
         {
             if self.enabled(statement.children()) {
                 for target in self.path_modules(statement) {
-                    self.nested(statement, |it| it.implement(target));
+                    self.nested(statement, |it| it.implement(target, deviating));
                 }
             }
-            if statement.keyword == Keyword::Deviation && !self.exhausted() {
-                self.deviation(module, statement);
+            if statement.keyword == Keyword::Deviation && !deviating.contains(&module) {
+                deviating.push(module);
             }
         }
     }

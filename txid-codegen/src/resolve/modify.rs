@@ -1,5 +1,7 @@
 //! `refine` (RFC 7950 section 7.13.2) and `deviation` (section 7.20.3).
 
+use std::collections::VecDeque;
+
 use super::Resolver;
 use crate::schema::{Kind, ModuleId, NodeId, Version};
 use crate::yang::Keyword::{self, *};
@@ -66,7 +68,67 @@ impl<'a> Resolver<'a> {
         properties.push(property);
     }
 
-    pub(super) fn deviation(&mut self, module: ModuleId, deviation: Statement<'a>) {
+    /// The order of the request plays no part. A module comes after those that it imports, and
+    /// waits while another has yet to add what it replaces, or to delete what it adds.
+    pub(super) fn apply_deviations(&mut self, mut modules: Vec<ModuleId>) {
+        modules.sort_by_cached_key(|&it| (self.count_imports(it), self.schema[it].name.clone()));
+        let mut queues: Vec<(_, VecDeque<_>)> = (modules.into_iter())
+            .map(|it| (it, self.library.all(it, Deviation).collect()))
+            .collect();
+        while !queues.is_empty() && !self.exhausted() {
+            let ready = queues.iter().position(|(_, queue)| self.fits(queue[0]));
+            let (module, queue) = &mut queues[ready.unwrap_or(0)];
+            if let Some(deviation) = queue.pop_front() {
+                self.deviation(*module, deviation);
+            }
+            queues.retain(|(_, queue)| !queue.is_empty());
+        }
+    }
+
+    /// Indirect imports count too, so a module has more than any that it imports.
+    fn count_imports(&self, module: ModuleId) -> usize {
+        let (mut reached, mut next) = (vec![module], 0);
+        while let Some(&id) = reached.get(next) {
+            for import in &self.schema[id].imports {
+                if !reached.contains(import) {
+                    reached.push(*import);
+                }
+            }
+            next += 1;
+        }
+        reached.len()
+    }
+
+    /// Whether the target has the properties that a deviation expects, and lacks those it adds.
+    fn fits(&mut self, deviation: Statement<'a>) -> bool {
+        let Ok(target) = self.absolute(deviation) else {
+            return true;
+        };
+        let (draft, mut seen) = (&self.drafts[target.0], Vec::new());
+        for deviate in deviation.all(Deviate) {
+            for property in deviate.children() {
+                let keyword = property.keyword;
+                // A later `deviate` finds what the earlier one leaves.
+                if keyword.is_extension() || seen.contains(&keyword) {
+                    continue;
+                }
+                seen.push(keyword);
+                let fits = match deviate.argument() {
+                    "add" => matches!(keyword, Must | Unique) || draft.get(keyword).is_none(),
+                    "replace" => keyword == Config || draft.get(keyword).is_some(),
+                    _ => draft
+                        .all(keyword)
+                        .any(|it| it.argument() == property.argument()),
+                };
+                if !fits {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn deviation(&mut self, module: ModuleId, deviation: Statement<'a>) {
         let target = match self.absolute(deviation) {
             Ok(target) => target,
             Err(missing) => return self.report_missing(deviation, missing, None),

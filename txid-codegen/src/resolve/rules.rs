@@ -288,14 +288,25 @@ impl<'a> Resolver<'a> {
             return;
         };
         let (prefix, name) = split_prefix(statement.argument());
-        if self.module_for(statement, prefix).is_none() {
+        let Some(module) = self.module_for(statement, prefix) else {
             return;
-        }
+        };
+        // In a grouping, the module's own prefix stands for whichever module uses it.
+        let is_binding = prefix.is_some()
+            && (statement.is_in(Keyword::Deviate) || module != self.library.module_of(statement));
+        let module = self.library.principal(module);
         let cases = &self.schema[choice].children;
-        let Some(&case) = cases.iter().find(|&&it| self.schema[it].name == name) else {
+        let is_named = |&&it: &&NodeId| {
+            self.schema[it].name == name && (!is_binding || self.schema[it].module == module)
+        };
+        let Some(&case) = cases.iter().find(is_named) else {
             let names = cases.iter().map(|&it| self.schema[it].name.as_str());
             let similar = closest(name, names).map(str::to_owned);
-            let message = format!("{} has no case `{name}`", self.describe(choice));
+            let message = format!(
+                "{} has no case `{}`",
+                self.describe(choice),
+                statement.argument()
+            );
             self.node_error(choice, statement, message)
                 .suggest(similar.as_deref());
             return;
