@@ -149,7 +149,12 @@ impl<'a> Resolver<'a> {
             .map(|it| status(it.child(Keyword::Status)))
             .max()
             .unwrap_or_default();
-        if own < status(Some(declared)) && !reference.keyword.is_extension() {
+        // A deviation has no status, and speaks for a node of another module.
+        let is_exempt = reference.keyword.is_extension()
+            || reference
+                .ancestors()
+                .any(|it| it.keyword == Keyword::Deviate);
+        if own < status(Some(declared)) && !is_exempt {
             let message = format!(
                 "a {} definition cannot refer to the {} {} `{}`",
                 own.text(),
@@ -157,8 +162,11 @@ impl<'a> Resolver<'a> {
                 definition.keyword.text(),
                 definition.argument()
             );
-            // Other tools let an identity outlive its base, so published modules may rely on it.
-            let diagnostic = if reference.is_in(Identity) {
+            // Other tools miss these, so published modules may rely on it.
+            let is_tolerated = [Identity, Typedef, Keyword::Type]
+                .iter()
+                .any(|&it| reference.is_in(it));
+            let diagnostic = if is_tolerated {
                 self.warning(reference, message)
             } else {
                 self.error(reference, message)

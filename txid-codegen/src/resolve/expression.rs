@@ -9,7 +9,7 @@ use txid_syntax::xpath::{
 
 use super::Resolver;
 use crate::diagnostic::Diagnostic;
-use crate::schema::{ModuleId, Version, XPath};
+use crate::schema::{Kind, ModuleId, NodeId, Version, XPath};
 use crate::yang::{Keyword, Statement};
 
 pub(super) struct Expression {
@@ -32,15 +32,24 @@ impl<'a> Resolver<'a> {
     fn parse_expression(&mut self, statement: Statement<'a>) -> Option<Expression> {
         let text = qualified_path(statement).or_else(|| statement.shared_argument())?;
         let is_path = statement.keyword == Keyword::Path;
-        let syntax = xpath::parse(&text)
-            .map_err(|error| {
-                self.syntax_error(
+        let syntax = match xpath::parse(&text) {
+            Ok(syntax) => syntax,
+            // Other tools find this only when they evaluate the expression.
+            Err(error) if !is_path && error.message == "expected a node-set" => {
+                let keyword = statement.keyword.text();
+                self.warning(
                     statement,
-                    if is_path { "path" } else { "XPath expression" },
-                    &error,
-                );
-            })
-            .ok()?;
+                    format!("this `{keyword}` is not enforced: {}", error.message),
+                )
+                .help(fault_at(statement, &error));
+                return None;
+            }
+            Err(error) => {
+                let what = if is_path { "path" } else { "XPath expression" };
+                self.syntax_error(statement, what, &error);
+                return None;
+            }
+        };
         let is_abbreviated = !text.starts_with(char::is_whitespace) && !text.contains("::");
         if is_path
             && !matches!(&syntax, Expr::Path(path) if is_abbreviated && is_leafref_path(path))
@@ -95,7 +104,7 @@ impl<'a> Resolver<'a> {
                 "`deref()` in a leafref path is not standard YANG",
             );
         } else if function.is_yang_1_1() && statement.file.version == Version::V1 {
-            self.error(
+            self.warning(
                 statement,
                 format!("YANG 1.0 has no function `{}`", function.name()),
             )
@@ -130,16 +139,39 @@ impl<'a> Resolver<'a> {
         what: &str,
         error: &txid_syntax::Error,
     ) -> &mut Diagnostic {
-        let rest = statement
-            .argument()
-            .get(error.position..)
-            .unwrap_or_default();
-        let excerpt: String = rest.chars().take_while(|&it| it != '\n').take(30).collect();
         self.error(statement, format!("invalid {what}: {}", error.message))
-            .help(match excerpt.as_str() {
-                "" => "the fault is at the end".to_owned(),
-                _ => format!("the fault is at `{excerpt}`"),
-            })
+            .help(fault_at(statement, error))
+    }
+
+    /// Where a `when` is not enforced, it is not known whether its nodes have to exist.
+    pub(super) fn relax_unenforced(&mut self, nodes: &[NodeId]) {
+        let is_unenforced = |when| matches!(self.expressions.get(&when), Some(None));
+        let mut pending = nodes.to_vec();
+        pending.retain(|it| self.drafts[it.0].all(Keyword::When).any(is_unenforced));
+        while let Some(id) = pending.pop() {
+            let node = &mut self.schema[id];
+            (node.mandatory, node.min_elements) = (false, 0);
+            let is_implied = node.kind == Kind::Container && !node.presence;
+            if is_implied {
+                pending.extend_from_slice(&node.children);
+            }
+            // These exist without a client's doing, so their conditions would bind everyone.
+            if is_implied || !node.defaults.is_empty() {
+                node.must.clear();
+            }
+        }
+    }
+}
+
+fn fault_at(statement: Statement, error: &txid_syntax::Error) -> String {
+    let rest = statement
+        .argument()
+        .get(error.position..)
+        .unwrap_or_default();
+    let excerpt: String = rest.chars().take_while(|&it| it != '\n').take(30).collect();
+    match excerpt.as_str() {
+        "" => "the fault is at the end".to_owned(),
+        _ => format!("the fault is at `{excerpt}`"),
     }
 }
 

@@ -95,6 +95,7 @@ fn resolve_library(
         resolver.resolve_leafrefs(&nodes);
         resolver.resolve_defaults(&nodes);
         resolver.check_dependencies(&nodes);
+        resolver.relax_unenforced(&nodes);
         resolver.check_unused_groupings();
     }
     if resolver.diagnostics.has_errors() {

@@ -342,7 +342,7 @@ impl<'a> Resolver<'a> {
                 && matches!(resolved.ty.kind, TypeKind::Empty | TypeKind::Leafref { .. })
             {
                 let kind = resolved.ty.kind.name();
-                self.error(
+                self.warning(
                     member,
                     format!("in YANG 1.0 a union cannot have a member of type `{kind}`"),
                 )

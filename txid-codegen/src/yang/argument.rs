@@ -72,25 +72,63 @@ fn is_uri(text: &str) -> bool {
     })
 }
 
+fn takes_identifier(keyword: Keyword) -> bool {
+    use Keyword::*;
+    matches!(
+        keyword,
+        Action
+            | Anydata
+            | Anyxml
+            | Argument
+            | BelongsTo
+            | Bit
+            | Case
+            | Choice
+            | Container
+            | Extension
+            | Feature
+            | Grouping
+            | Identity
+            | Import
+            | Include
+            | Leaf
+            | LeafList
+            | List
+            | Module
+            | Notification
+            | Prefix
+            | Rpc
+            | Submodule
+            | Typedef
+            | Structure
+            | Annotation
+            | MountPoint
+    )
+}
+
+/// The rule that the argument breaks, if it is one that other tools do not enforce.
+pub(super) fn tolerated(statement: Statement) -> Option<&'static str> {
+    let text = statement.argument();
+    let is_reserved = statement.file.version == Version::V1
+        && matches!(text.as_bytes(), [b'x' | b'X', b'm' | b'M', b'l' | b'L', ..]);
+    match statement.keyword {
+        Keyword::Namespace if !is_uri(text) => Some("the namespace is not a URI"),
+        keyword if is_reserved && takes_identifier(keyword) => {
+            Some("in YANG 1.0 an identifier cannot start with `xml`")
+        }
+        _ => None,
+    }
+}
+
 /// What the argument should be, if it is not that. Expressions are left to the resolver.
 pub(super) fn expected(statement: Statement) -> Option<&'static str> {
     use Keyword::*;
     let text = statement.argument();
     let (valid, expected) = match statement.keyword {
-        Action | Anydata | Anyxml | Argument | BelongsTo | Bit | Case | Choice | Container
-        | Extension | Feature | Grouping | Identity | Import | Include | Leaf | LeafList | List
-        | Module | Notification | Prefix | Rpc | Submodule | Typedef | Structure | Annotation
-        | MountPoint => {
-            let reserved = statement.file.version == Version::V1
-                && matches!(text.as_bytes(), [b'x' | b'X', b'm' | b'M', b'l' | b'L', ..]);
-            if reserved {
-                return Some("an identifier, which in YANG 1.0 cannot start with `xml`");
-            }
-            (
-                is_identifier(text),
-                "an identifier: a letter or `_`, then letters, digits, `_`, `-` and `.`",
-            )
-        }
+        keyword if takes_identifier(keyword) => (
+            is_identifier(text),
+            "an identifier: a letter or `_`, then letters, digits, `_`, `-` and `.`",
+        ),
         Base | Type | Uses => (is_reference(text), "a name, with or without a prefix"),
         IfFeature if statement.file.version == Version::V1 => (
             is_reference(text),
@@ -101,7 +139,10 @@ pub(super) fn expected(statement: Statement) -> Option<&'static str> {
         }
         Revision | RevisionDate => (is_date(text), "a date in the form YYYY-MM-DD"),
         YangVersion => (matches!(text, "1" | "1.1"), "`1` or `1.1`"),
-        Namespace => (is_uri(text), "a URI, such as `urn:example:device`"),
+        Namespace => (
+            !text.trim().is_empty(),
+            "a URI, such as `urn:example:device`",
+        ),
         Status => (
             matches!(text, "current" | "deprecated" | "obsolete"),
             "`current`, `deprecated` or `obsolete`",

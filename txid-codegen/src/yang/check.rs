@@ -54,6 +54,10 @@ impl Checker<'_> {
             )
             .at(statement.location())
             .help(format!("expected {expected}"));
+        } else if let Some(rule) = argument::tolerated(statement) {
+            self.diagnostics
+                .push(Diagnostic::warning(rule))
+                .at(statement.location());
         }
     }
 

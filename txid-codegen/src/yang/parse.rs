@@ -32,6 +32,7 @@ pub(crate) fn parse(label: &str, source: Source, diagnostics: &mut Diagnostics) 
     };
     parser.read_statements()?;
     parser.read_header()?;
+    parser.trim_paths();
     Some(parser.file)
 }
 
@@ -208,6 +209,24 @@ impl Parser<'_> {
             self.file.entries[index].keyword = keyword;
         }
         Some(())
+    }
+
+    /// Other tools read the path of a target as XPath, which allows white space around a step.
+    fn trim_paths(&mut self) {
+        use Keyword::{Augment, AugmentStructure, Deviation, Refine};
+        let trimmed: Vec<_> = (self.file.statements())
+            .filter(|it| matches!(it.keyword, Augment | AugmentStructure | Deviation | Refine))
+            .filter_map(|it| {
+                let steps: Vec<_> = it.argument().split('/').map(str::trim_ascii).collect();
+                let path = steps.join("/");
+                (path != it.argument()).then(|| (it.index, it.location(), path))
+            })
+            .collect();
+        for (index, location, path) in trimmed {
+            let warning = Diagnostic::warning("the path of a target cannot hold white space");
+            self.diagnostics.push(warning).at(location);
+            self.file.entries[index].argument = Some(path.into());
+        }
     }
 
     fn syntax_error(&mut self, text: &str, error: &pest::error::Error<Rule>) {
