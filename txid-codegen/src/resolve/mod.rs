@@ -19,6 +19,7 @@ mod load;
 mod modify;
 mod modules;
 mod navigate;
+mod pcre;
 mod references;
 mod restrictions;
 mod rules;

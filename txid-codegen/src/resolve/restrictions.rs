@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use txid_syntax::{lexical, pattern};
 
-use super::Resolver;
+use super::{Resolver, pcre};
 use crate::schema::{ErrorInfo, Member, Pattern, Ranges};
 use crate::yang::{Keyword, Statement};
 
@@ -76,16 +76,28 @@ impl<'a> Resolver<'a> {
             } else {
                 pattern::check_xsd
             };
-            match check(&text) {
-                Ok(()) => patterns.push(Pattern {
-                    text,
-                    posix,
-                    invert_match: child.child(Keyword::Modifier).is_some(),
-                    error: error_info(child),
-                    typedef: None,
-                }),
-                Err(error) => drop(self.syntax_error(child, "pattern", &error)),
-            }
+            let text = match check(&text) {
+                Ok(()) => text,
+                Err(error) => {
+                    let Some(meant) = pcre::translate(&text).filter(|it| check(it).is_ok()) else {
+                        self.syntax_error(child, "pattern", &error);
+                        continue;
+                    };
+                    self.warning(
+                        child,
+                        "the pattern uses Perl's syntax, which YANG does not have",
+                    )
+                    .help(format!("it is read as '{meant}'"));
+                    meant.into()
+                }
+            };
+            patterns.push(Pattern {
+                text,
+                posix,
+                invert_match: child.child(Keyword::Modifier).is_some(),
+                error: error_info(child),
+                typedef: None,
+            });
         }
     }
 
