@@ -21,7 +21,13 @@ impl<'a> Resolver<'a> {
     pub(super) fn complete_trees(&mut self) -> Vec<NodeId> {
         for module in self.schema.module_ids() {
             let module = &self.schema[module];
-            let (children, structures) = (module.children.clone(), module.structures.clone());
+            let (mut children, structures) = (module.children.clone(), module.structures.clone());
+            // A structure is encoded like a top-level container; the name of a `yang-data` is not.
+            children.extend(
+                structures
+                    .iter()
+                    .filter(|&&it| self.schema[it].kind == Kind::Structure),
+            );
             self.check_names(&children);
             self.check_names(&structures);
         }
