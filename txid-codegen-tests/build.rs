@@ -14,8 +14,11 @@ fn main() -> Result<(), Error> {
         .module("mapping-vendor")
         .derive("/mapping:ports/port/limits", "Eq")
         .compile()?;
-    let config = Config::new().name("corners").include(MODELS);
-    config.module("corners").compile()?;
+    // `compile` would print the intended warnings of corners-old at every build.
+    let config = Config::new().include(MODELS).module("corners");
+    let corners = config.module("corners-old").generate()?;
+    let out_dir = std::env::var_os("OUT_DIR").expect("Cargo sets it");
+    std::fs::write(Path::new(&out_dir).join("corners.rs"), corners).expect("OUT_DIR is writable");
 
     println!("cargo::rustc-check-cfg=cfg(awkward)");
     if Path::new(SHARED_MODELS).is_dir() {

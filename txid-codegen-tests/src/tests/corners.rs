@@ -3,7 +3,7 @@
 use txid_runtime::push::Within;
 use txid_runtime::{Device, ErrorTag};
 
-use super::connect;
+use super::{connect, device};
 use crate::corners::port::{Calibrate, Dimmed, Eject};
 use crate::corners::{Port, Root};
 
@@ -45,4 +45,49 @@ fn a_when_of_uses_or_augment_holds_for_actions_and_notifications() {
     };
     assert_eq!(dim("fibre"), Ok(()));
     assert_eq!(dim("copper"), Err(ErrorTag::UnknownElement));
+}
+
+#[test]
+fn a_literal_in_a_predicate_is_an_identity_only_for_an_identityref() {
+    let (_, mut client) = device::<Root>();
+    client.edit(&format!(
+        "<patch {NS}><cable><medium>glass</medium></cable>\
+         <label><text>c:glass</text></label><spliced/></patch>"
+    ));
+}
+
+#[test]
+fn defaults_are_in_use_whatever_their_spelling() {
+    let (_, mut client) = device::<Root>();
+    let reply = client.raw(
+        "<get-config><source><running/></source><with-defaults \
+         xmlns=\"urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults\">report-all\
+         </with-defaults></get-config>",
+    );
+    for expected in [
+        "/c:patch/c:cable[c:medium='c:glass']</preferred>",
+        "<seed>QQ==</seed>",
+        r#"<metres xmlns="corners-old">2</metres>"#,
+    ] {
+        assert!(reply.contains(expected), "{reply}");
+    }
+    assert!(
+        !reply.contains(">1</metres>") && !reply.contains("xmlns:xml="),
+        "{reply}"
+    );
+}
+
+#[test]
+fn a_module_with_warnings_is_enforced_as_it_was_meant() {
+    let (_, mut client) = device::<Root>();
+    let agent =
+        |name| format!(r#"<xml-agent xmlns="corners-old"><name>{name}</name><xmlns/></xml-agent>"#);
+    client.edit(&agent("aé"));
+    for (name, tag) in [("a1", "invalid-value"), ("b", "operation-failed")] {
+        let config = format!("<config>{}</config>", agent(name));
+        client.refused(
+            &format!("<edit-config><target><running/></target>{config}</edit-config>"),
+            tag,
+        );
+    }
 }

@@ -63,7 +63,7 @@ fn a_file_that_is_not_one_module_is_refused() {
         ("<?xml version=\"1.0\"?>\n<module name=\"m\"/>", "YIN"),
         ("module m { prefix m; }", "needs a `namespace`"),
         ("module m { namespace urn:m; }", "needs a `prefix`"),
-        ("module m { namespace 'not a uri'; prefix m; }", "a URI"),
+        ("module m { namespace ''; prefix m; }", "a URI"),
         (
             "module m { yang-version 2; namespace urn:m; prefix m; }",
             "`1` or `1.1`",

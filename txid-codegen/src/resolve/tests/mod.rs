@@ -1,7 +1,9 @@
 //! Modules in temporary folders, resolved without the system's search path.
 
+mod defaults;
 mod files;
 mod invalid;
+mod lenient;
 mod limits;
 mod valid;
 

@@ -145,6 +145,24 @@ fn deviations_add_replace_and_delete() {
 }
 
 #[test]
+fn deviations_do_not_depend_on_the_order_of_the_request() {
+    let deviating = |name, import, deviate| {
+        let body =
+            format!("import m {{ prefix m; }} {import} deviation /m:x {{ deviate {deviate} }}");
+        (name, module(name, &body))
+    };
+    let folder = Folder::with(&[
+        ("m", module("m", "leaf x { type int8; }")),
+        deviating("a", "import b { prefix b; }", "replace { default 1; }"),
+        deviating("b", "", "replace { default 2; }"),
+        deviating("c", "", "add { default 3; }"),
+    ]);
+    for order in [["a", "b", "c"], ["c", "b", "a"], ["c", "a", "b"]] {
+        assert_eq!(node(&folder.schema(&order), "/m:x").defaults, ["1"]);
+    }
+}
+
+#[test]
 fn defaults_are_canonical() {
     let body = "
         identity base; identity i { base base; }

@@ -91,6 +91,19 @@ fn a_literal_is_qualified_only_where_it_names_an_identity() {
 }
 
 #[test]
+fn a_literal_in_a_predicate_is_compared_with_a_child_of_its_step() {
+    let (_dir, config) = folder(&[(
+        "a",
+        r#"identity kind; identity on { base kind; }
+           list l { key k; leaf k { type string; } leaf id { type identityref { base kind; } } }
+           leaf r { type leafref { path /l/k; } }
+           leaf x { type string; must "../l[id = 'on'][current() = 'on'][k = 'on'] or (/l)[id[. = 'on']] or deref(../r)/../id = 'on'"; }"#,
+    )]);
+    let expected = "../l[id = 'a:on'][current() = 'on'][k = 'on'] or (/l)[id[. = 'a:on']] or deref(../r)/../id = 'a:on'";
+    assert!(rust(&config.module("a")).contains(expected));
+}
+
+#[test]
 fn addresses_keep_only_added_restrictions() {
     let (_dir, config) = folder(&[
         (
@@ -111,6 +124,21 @@ fn addresses_keep_only_added_restrictions() {
         &rust,
         r#"A, pattern = "10.*")] pub local: Option<std::net::Ipv4Addr>"#,
     );
+}
+
+#[test]
+fn the_name_of_yang_data_need_not_be_an_identifier() {
+    let (_dir, config) = folder(&[
+        ("ietf-restconf", "extension yang-data { argument name; }"),
+        (
+            "a",
+            "import ietf-restconf { prefix rc; }
+             rc:yang-data 'my data' { container c; } rc:yang-data '' { container c; }",
+        ),
+    ]);
+    let rust = rust(&config.module("a"));
+    assert_has(&rust, r#"name = "_my_data""#);
+    assert_has(&rust, r#"name = "_""#);
 }
 
 #[test]
