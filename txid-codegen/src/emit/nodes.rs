@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
+use txid_syntax::lexical::is_identifier;
 
 use super::Emitter;
 use super::file::ident;
@@ -85,7 +86,15 @@ impl Emitter<'_> {
     fn identify(&mut self, id: NodeId) -> Options {
         let (node, place) = (&self.schema[id], self.names.node(id));
         let mut options = Options::default();
-        options.text("name", &node.name);
+        if is_identifier(&node.name) {
+            options.text("name", &node.name);
+        } else {
+            // That of a `yang-data` can be any string, and is never encoded.
+            let name = node
+                .name
+                .replace(|it: char| !it.is_ascii_alphanumeric(), "_");
+            options.text("name", &format!("_{name}"));
+        }
         options.value("module", self.module_path(&place.scope, node.module));
         options
     }
@@ -319,7 +328,13 @@ impl Emitter<'_> {
         item.doc = doc(node.description.as_deref());
         let module = self.module_path(&place.scope, node.module);
         let mut variants = Vec::new();
-        for &case in &node.children {
+        let mut cases = node.children.clone();
+        // `default` means the first case of its name, which another module's case can share.
+        if let Some(default) = node.default_case {
+            let name = &self.schema[default].name;
+            cases.sort_by_key(|&it| it != default && self.schema[it].name == *name);
+        }
+        for case in cases {
             if self.holds_data(case) {
                 variants.push(self.case(&place.scope, case));
             }

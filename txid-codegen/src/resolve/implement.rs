@@ -13,13 +13,15 @@ impl<'a> Resolver<'a> {
             .filter(|&it| self.schema[it].requested);
         let mut needed: Vec<_> = requested.map(|it| (it, true)).collect();
         while !needed.is_empty() && !self.exhausted() {
+            let mut deviating = Vec::new();
             for (module, implement) in needed.drain(..) {
                 if implement {
-                    self.implement(module);
+                    self.implement(module, &mut deviating);
                 } else {
                     self.build(module);
                 }
             }
+            self.apply_deviations(deviating);
             for root in self.roots() {
                 self.settle(root, true, true, &mut needed);
             }
@@ -76,7 +78,8 @@ impl<'a> Resolver<'a> {
         self.apply_augments(augments, None, site);
     }
 
-    fn implement(&mut self, module: ModuleId) {
+    /// Adds the modules whose deviations are now due to `deviating`.
+    fn implement(&mut self, module: ModuleId, deviating: &mut Vec<ModuleId>) {
         if std::mem::replace(&mut self.schema[module].implemented, true) {
             return;
         }
@@ -89,11 +92,11 @@ impl<'a> Resolver<'a> {
         {
             if self.enabled(statement.children()) {
                 for target in self.path_modules(statement) {
-                    self.nested(statement, |it| it.implement(target));
+                    self.nested(statement, |it| it.implement(target, deviating));
                 }
             }
-            if statement.keyword == Keyword::Deviation && !self.exhausted() {
-                self.deviation(module, statement);
+            if statement.keyword == Keyword::Deviation && !deviating.contains(&module) {
+                deviating.push(module);
             }
         }
     }
@@ -137,7 +140,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// The modules of the nodes that a leaf's paths name, and of the identities that are its defaults.
+    /// The modules of the nodes that a leaf's paths name, and of what its defaults name.
     fn referred_modules(&mut self, id: NodeId) -> Vec<ModuleId> {
         let mut modules = Vec::new();
         let Some(resolved) = self.drafts[id.0]
@@ -149,26 +152,34 @@ impl<'a> Resolver<'a> {
         for &path in &resolved.paths {
             modules.extend(self.expression(path).iter().flat_map(|it| &it.modules));
         }
-        if may_be_identity(&resolved.ty) {
-            let own: Vec<_> = self.drafts[id.0].all(Keyword::Default).collect();
-            let defaults = if own.is_empty() {
-                resolved.default.as_slice()
-            } else {
-                &own
-            };
-            let identities = defaults
-                .iter()
-                .filter_map(|&it| self.identity_at(it, it.argument()));
-            modules.extend(identities.map(|it| self.schema[it].module));
+        let own: Vec<_> = self.drafts[id.0].all(Keyword::Default).collect();
+        let defaults = if own.is_empty() {
+            resolved.default.as_slice()
+        } else {
+            &own
+        };
+        for &default in defaults {
+            if may_be(&resolved.ty, |it| {
+                matches!(it, TypeKind::Identityref { .. })
+            }) {
+                let identity = self.identity_at(default, default.argument());
+                modules.extend(identity.map(|it| self.schema[it].module));
+            }
+            if may_be(&resolved.ty, |it| {
+                matches!(it, TypeKind::InstanceIdentifier { .. })
+            }) {
+                modules.extend(self.instance_modules(default));
+            }
         }
         modules
     }
 }
 
-fn may_be_identity(ty: &Type) -> bool {
+/// A leafref may be anything, since its target is not known yet.
+fn may_be(ty: &Type, is_wanted: fn(&TypeKind) -> bool) -> bool {
     match &ty.kind {
-        TypeKind::Identityref { .. } | TypeKind::Leafref { .. } => true,
-        TypeKind::Union(members) => members.iter().any(|it| may_be_identity(it)),
-        _ => false,
+        TypeKind::Leafref { .. } => true,
+        TypeKind::Union(members) => members.iter().any(|it| may_be(it, is_wanted)),
+        kind => is_wanted(kind),
     }
 }

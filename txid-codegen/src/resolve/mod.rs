@@ -4,6 +4,7 @@
 //! deviation then only exchanges statements, and an error can point at the one that is in effect.
 //! Nodes that features disable are checked like the others, and pruned at the end.
 
+mod address;
 mod augment;
 mod complete;
 mod definitions;
@@ -18,6 +19,8 @@ mod load;
 mod modify;
 mod modules;
 mod navigate;
+mod pcre;
+mod references;
 mod restrictions;
 mod rules;
 mod search;
@@ -35,6 +38,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::schema::{IdentityId, ModuleId, NodeId, Request, Schema};
 use crate::yang::{Keyword, Statement};
 use expand::{Draft, Expansion};
+pub(crate) use expression::operands;
 use load::{Choice, Library};
 
 /// How long a chain of imports, or of definitions that refer to each other, can be.
@@ -92,6 +96,7 @@ fn resolve_library(
         resolver.resolve_leafrefs(&nodes);
         resolver.resolve_defaults(&nodes);
         resolver.check_dependencies(&nodes);
+        resolver.relax_unenforced(&nodes);
         resolver.check_unused_groupings();
     }
     if resolver.diagnostics.has_errors() {
