@@ -1,21 +1,26 @@
 //! Constructs whose behaviour shows only on a running device.
 
+use std::sync::{Arc, Mutex};
+
 use txid_runtime::push::Within;
-use txid_runtime::{Device, ErrorTag};
+use txid_runtime::{Device, Error, ErrorTag};
 
 use super::{connect, device};
 use crate::corners::port::{Calibrate, Dimmed, Eject};
-use crate::corners::{Port, Root};
+use crate::corners::{Hot, Port, Root, Sensor, TestSensor};
 
 const NS: &str = r#"xmlns="urn:example:corners""#;
 
 #[test]
 fn a_when_of_uses_or_augment_holds_for_actions_and_notifications() {
+    let ports = Arc::new(Mutex::new(Vec::new()));
+    let asked = ports.clone();
     let server = Device::<Root>::new()
         .operation::<Calibrate>(|(), _| Ok(()))
         .operation::<Eject>(|(), _| Ok(()))
-        .provide::<Port>(|port, _| {
+        .provide::<Port>(move |port, _| {
             port.present = Some(port.name == "copper");
+            asked.lock().unwrap().push(port.name.clone());
             Ok(())
         })
         .start()
@@ -30,6 +35,7 @@ fn a_when_of_uses_or_augment_holds_for_actions_and_notifications() {
     };
     client.rpc(&action("fibre", "calibrate"));
     client.rpc(&action("copper", "eject"));
+    assert_eq!(*ports.lock().unwrap(), ["copper"]);
     client.refused(&action("fibre", "eject"), "unknown-element");
     let error = client.refused(&action("copper", "calibrate"), "unknown-element");
     assert_eq!(
@@ -90,4 +96,36 @@ fn a_module_with_warnings_is_enforced_as_it_was_meant() {
             tag,
         );
     }
+}
+
+#[test]
+fn a_constraint_on_state_asks_only_its_own_providers_and_never_for_a_notification() {
+    let device = Device::<Root>::new();
+    let notifier = device.notifier();
+    let server = device
+        .operation::<TestSensor>(|_, _| Ok(()))
+        .provide::<Port>(|_, _| Err(Error::new(ErrorTag::OperationFailed, "unrelated")))
+        .provide_entries::<Sensor>(move |entries, _| {
+            entries.insert(Sensor::with_key(1));
+            let hot = |celsius| {
+                notifier.send(Hot {
+                    sensor: Some(1),
+                    celsius,
+                })
+            };
+            assert!(hot(Some(0)).is_err());
+            hot(Some(90))
+        });
+    let mut client = connect(server.start().unwrap());
+    client.edit(&format!("<port {NS}><name>a</name></port>"));
+    let test = |id: u8| format!("<test-sensor {NS}><sensor>{id}</sensor></test-sensor>");
+    client.rpc(&test(1));
+    client.refused(&test(2), "data-missing");
+}
+
+#[test]
+fn a_versioned_key_has_its_etag_though_its_entry_has_none() {
+    let (_, mut client) = device::<Root>();
+    let etag = client.edit(&format!("<slot {NS}><id>1</id></slot>"));
+    assert_eq!(client.get().at("slot/id").etag(), etag);
 }

@@ -218,3 +218,34 @@ fn a_reconnect_does_not_hide_a_conflict() {
     bench.edit(set_mtu("a", 2000));
     assert!(matches!(edit(&mut mirror, increment), Err(Error::Conflict)));
 }
+
+#[test]
+fn a_closure_that_fails_on_old_data_is_run_again() {
+    let bench = Bench::new(Device::new());
+    let mut mirror = bench.mirror();
+    bench.edit(set_mtu("new", 70));
+    let mut set = |name: &str| {
+        mirror.edit(|root| {
+            let missing = || txid_runtime::Error::new(ErrorTag::DataMissing, "no such link");
+            root.links.link.get_mut(name).ok_or_else(missing)?.mtu = Some(71);
+            Ok(())
+        })
+    };
+    set("new").unwrap();
+    bench.edit(set_mtu("a", 70));
+    assert!(matches!(set("never"), Err(Error::Invalid(_))));
+    assert_eq!(bench.config().links.link.get("new").unwrap().mtu, Some(71));
+}
+
+#[test]
+fn an_edit_that_the_candidate_refuses_for_old_data_is_made_again() {
+    let bench = Bench::new(Device::new());
+    bench.hide(&["writable-running"]);
+    let mut mirror = bench.mirror();
+    bench.edit(|root| drop(root.firewall.rule.remove("r2")));
+    let append = edit(&mut mirror, |root| {
+        root.firewall.rule.get_or_insert("r3");
+    });
+    assert_eq!(append.unwrap().after(), &bench.config());
+    assert!(bench.config().firewall.rule.contains_key("r3"));
+}

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use txid_runtime::Device;
-use txid_runtime::client::{Error, Mirror};
+use txid_runtime::client::{Error, Guard, Mirror};
 
 use crate::bench::{Bench, edit, lines, set_mtu};
 use crate::common::Root;
@@ -152,4 +152,24 @@ fn a_device_without_push_refuses() {
     let mut mirror = bench.mirror_of::<Root>();
     assert!(matches!(mirror.follow(PATIENCE), Err(Error::Refused(_))));
     assert_eq!(mirror.sync().unwrap().after(), &bench.config());
+}
+
+#[test]
+fn an_etag_that_moved_with_no_patch_is_no_conflict() {
+    let bench = Bench::new(Device::new());
+    let mut mirror = following(&bench).guard(Guard::Changed).retries(0);
+    // A default comes into use in each link.
+    bench.edit(|root| root.system.tracing = Some(true));
+    catch_up(&mut mirror, &bench);
+    edit(&mut mirror, set_mtu("a", 70)).unwrap();
+
+    let mut mirror = mirror.retries(1);
+    bench.edit(|root| root.system.tracing = None);
+    catch_up(&mut mirror, &bench);
+    let mut banners = 0..;
+    let amid_other_writers = edit(&mut mirror, |root| {
+        bench.edit(|root| root.system.banner = banners.next().map(|n| n.to_string()));
+        set_mtu("b", 70)(root);
+    });
+    assert_eq!(amid_other_writers.unwrap().after(), &bench.config());
 }

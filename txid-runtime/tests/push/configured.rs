@@ -1,6 +1,7 @@
 //! Subscriptions in the configuration, and the firmware's transport for them.
 
 use std::io;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -199,4 +200,39 @@ fn it_is_delivered_again_after_a_restart() {
     assert!(update.contains(&expected), "{update}");
     server.stop();
     assert!(far.is_closed());
+}
+
+#[test]
+fn a_transport_that_panics_is_connected_again() {
+    /// Panics in the first `connect`, and in the second connection's `send`.
+    struct Flaky(Channels, AtomicU32);
+
+    struct Broken;
+
+    impl Connection for Broken {
+        fn user(&self) -> User {
+            User::new("guest")
+        }
+
+        fn send(&mut self, _: &str) -> io::Result<()> {
+            panic!("as the test intends")
+        }
+    }
+
+    impl Transport for Flaky {
+        fn connect(&self, receiver: &Receiver) -> io::Result<Box<dyn Connection>> {
+            match self.1.fetch_add(1, Ordering::Relaxed) {
+                0 => panic!("as the test intends"),
+                1 => Ok(Box::new(Broken)),
+                _ => self.0.connect(receiver),
+            }
+        }
+    }
+
+    let (sender, connections) = mpsc::channel();
+    let flaky = Flaky(Channels(sender), AtomicU32::new(0));
+    let (_server, mut admin) = start(Device::new().push_transport(flaky));
+    admin.edit(&on_links(""));
+    let (_, far) = connections.recv_timeout(PATIENCE).unwrap();
+    far.expect("subscription-started");
 }
