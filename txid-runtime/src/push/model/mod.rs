@@ -33,12 +33,19 @@ modules! {
         "urn:ietf:params:xml:ns:yang:ietf-netconf-txid-yang-push";
     TxidCmp: "ietf-netconf-txid-nmda-compare", "ietf-netconf-txid-nmda-compare", "2025-08-01",
         "urn:ietf:params:xml:ns:yang:ietf-netconf-txid-nmda-compare";
-    // RFC 5277 has no YANG. These are the names that other servers give its two namespaces.
-    Notifications: "notifications", "ncEvent", "2008-07-14",
-        "urn:ietf:params:xml:ns:netconf:notification:1.0";
-    NcNotifications: "nc-notifications", "manageEvent", "2008-07-14",
-        "urn:ietf:params:xml:ns:netmod:notification";
 }
+
+// RFC 5277 has no YANG, so these two are exported. Other servers give them the same names.
+#[derive(Module)]
+#[yang(name = "notifications", prefix = "ncEvent", revision = "2008-07-14")]
+#[yang(namespace = "urn:ietf:params:xml:ns:netconf:notification:1.0")]
+pub(super) struct Notifications;
+
+#[derive(Module)]
+#[yang(name = "nc-notifications", prefix = "manageEvent")]
+#[yang(revision = "2008-07-14")]
+#[yang(namespace = "urn:ietf:params:xml:ns:netmod:notification")]
+pub(super) struct NcNotifications;
 
 /// A name in the module `M`, for what is written without being in the schema.
 pub(super) const fn name<M: Module>(local: &'static str) -> Name {
