@@ -34,6 +34,15 @@ impl Guard {
         guard
     }
 
+    /// The condition that one c-txid, if it is given, puts on the node at `path`.
+    pub(crate) fn on(path: &Path, txid: ClientTxid) -> Self {
+        let mut guard = Self::default();
+        if txid.is_given() {
+            guard.at(path).require(txid);
+        }
+        guard
+    }
+
     /// The guard of a descendant, to add conditions to.
     pub(crate) fn at(&mut self, path: &Path) -> &mut Self {
         let steps = path.0.iter().cloned();

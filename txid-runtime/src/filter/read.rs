@@ -461,7 +461,10 @@ impl<'a, 'r> Walk<'a, 'r> {
     }
 
     fn is_tagged(&self, parent: View<'_>, instance: &Instance<'_, '_>) -> bool {
-        let equals_default = || matches!(&instance.data, Some(DataRef::Leaf(value)) if parent.equals_default(instance.node, value));
+        let equals_default = || match &instance.data {
+            Some(DataRef::Leaf(value)) => parent.equals_default(instance.node, value),
+            _ => false,
+        };
         self.read.defaults == Defaults::ReportAllTagged
             && (instance.is_default || self.read.operational && equals_default())
     }

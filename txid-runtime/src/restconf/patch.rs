@@ -289,11 +289,7 @@ impl Request<'_> {
         let is_removal = item.attributes.op == Some(Op::Remove);
         match needed {
             Some(steps) if is_removal && self.readable(steps) == steps.len() => {
-                let mut guard = Guard::default();
-                if item.attributes.txid.is_given() {
-                    guard.at(&path).require(item.attributes.txid);
-                }
-                Ok(editor.guard(guard)?)
+                Ok(editor.guard(Guard::on(&path, item.attributes.txid))?)
             }
             Some(steps) => Err(self.missing(steps, ErrorTag::DataMissing)),
             None => Ok(apply(editor, &path, item)?),

@@ -157,18 +157,14 @@ impl Request<'_> {
 
         let current = self.current(view, steps, exists(view, steps));
         let verdict = self.evaluate(&current);
-        // Who may not read the target is answered alike whether or not it exists.
-        if !is_there && (verdict.is_ok() || self.readable(steps) == steps.len()) {
+        // Who may not read the target is answered alike whether or not it exists, and conditions
+        // are about the nearest ancestor that they may read.
+        let readable = Path(steps[..self.readable(steps)].to_vec());
+        if !is_there && (verdict.is_ok() || readable.0.len() == steps.len()) {
             return Err(self.missing(&steps[..needed], ErrorTag::InvalidValue));
         }
-        let verdict = verdict?;
-        // As with the conditions above, a node that the user may not read tells them nothing.
-        let readable = Path(steps[..self.readable(steps)].to_vec());
-        let mut guard = Guard::default();
-        if self.header_txid().is_given() {
-            guard.at(&readable).require(self.header_txid());
-        }
-        let Verdict::Proceed(Some(txid)) = verdict else {
+        let mut guard = Guard::on(&readable, self.header_txid());
+        let Verdict::Proceed(Some(txid)) = verdict? else {
             // What has passed in the candidate must still hold in running at the commit.
             if store == Store::Candidate && self.is_conditional() {
                 let running = View::new(root, &state.running.root);
