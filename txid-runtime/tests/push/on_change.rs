@@ -1,5 +1,8 @@
 //! Updates of a datastore: what they hold, their txids, and their order.
 
+use std::io::{self, Write};
+use std::os::unix::net::UnixStream;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use txid_runtime::{Device, Limits, User};
@@ -216,16 +219,37 @@ fn there_is_no_gap_after_a_sync_amid_commits() {
     });
 }
 
+/// Takes no output while the mutex is held. A socket alone would go on taking it into its buffer,
+/// and a subscription that had been suspended would resume at a moment that no test can tell.
+struct Gated(UnixStream, Arc<Mutex<()>>);
+
+impl Write for Gated {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        drop(self.1.lock());
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
 #[test]
 fn a_subscriber_that_stops_reading_is_suspended_and_catches_up() {
     for sync in [true, false] {
         let mut limits = Limits::default();
         limits.unread_output = 100_000;
         let (server, mut writer) = start(Device::new().limits(limits));
-        let mut client = connect(&server);
+        let gate = Arc::new(Mutex::new(()));
+        let (device, its_gate) = (server.clone(), gate.clone());
+        let mut client = Client::served_by(move |input, output| {
+            let (user, output) = (User::recovery("admin"), Gated(output, its_gate));
+            device.serve_netconf(user, input, output).unwrap();
+        });
         let trigger =
             format!("<yp:on-change><yp:sync-on-start>{sync}</yp:sync-on-start></yp:on-change>");
         establish(&mut client, &(datastore("running") + &trigger));
+        let closed = gate.lock().unwrap();
         let (state, mut commits) = (
             format!("<get><filter>{}</filter></get>", sn("subscriptions", "")),
             0,
@@ -240,6 +264,7 @@ fn a_subscriber_that_stops_reading_is_suspended_and_catches_up() {
             assert!(commits < 1000, "it is never suspended");
         }
         writer.edit(&banner("last"));
+        drop(closed);
         let told =
             std::iter::repeat_with(|| next(&mut client)).find(|n| !n.name.starts_with("push-"));
         let told = told.unwrap();
