@@ -2,6 +2,7 @@
 //!
 //! This crate is an internal part of txid, and its interface may change in any release.
 
+pub mod inet;
 pub mod lexical;
 pub mod pattern;
 pub mod text;

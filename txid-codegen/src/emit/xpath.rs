@@ -17,6 +17,13 @@ impl Emitter<'_> {
     pub(super) fn xpath(&self, expression: &XPath, node: NodeId, context: Position) -> String {
         let (schema, prefixes) = (self.schema, &*expression.prefixes);
         let own = &schema[schema[node].module].name;
+        let mut walk = Walk {
+            model: self.model,
+            prefixes,
+            module: schema[node].module,
+            current: context,
+            contexts: HashMap::new(),
+        };
         let rewritten = xpath::rewrite(&expression.text, |part| match part {
             Part::Name(name) => {
                 let module = &schema[prefixes.get(name.prefix.as_ref()?)?].name;
@@ -43,13 +50,6 @@ impl Emitter<'_> {
                     Some((Function::DerivedFrom | Function::DerivedFromOrSelf, 1)) => true,
                     _ => {
                         let identity = self.identity_named(module, name)?;
-                        let mut walk = Walk {
-                            model: self.model,
-                            prefixes,
-                            module: schema[node].module,
-                            current: context,
-                            contexts: HashMap::new(),
-                        };
                         let leaf = compared_with.and_then(|other| {
                             walk.leaf_at(other, &expression.text, literal.span.start)
                         });
@@ -102,7 +102,9 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// The leaf or leaf-list that `operand` selects, beside the literal at `offset` of `text`.
     fn leaf_at(&mut self, operand: &Expr, text: &str, offset: usize) -> Option<NodeId> {
-        self.expr(&xpath::parse(text).ok()?, Some(self.current));
+        if self.contexts.is_empty() {
+            self.expr(&xpath::parse(text).ok()?, Some(self.current));
+        }
         let context = *self.contexts.get(&offset)?;
         let position = self.expr(operand, context)?;
         position.filter(|&id| self.model.schema[id].ty.is_some())

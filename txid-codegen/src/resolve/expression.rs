@@ -35,7 +35,7 @@ impl<'a> Resolver<'a> {
         let syntax = match xpath::parse(&text) {
             Ok(syntax) => syntax,
             // Other tools find this only when they evaluate the expression.
-            Err(error) if !is_path && error.message == "expected a node-set" => {
+            Err(error) if !is_path && error.message == xpath::NOT_A_NODE_SET => {
                 let keyword = statement.keyword.text();
                 self.warning(
                     statement,

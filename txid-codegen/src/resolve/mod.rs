@@ -4,7 +4,6 @@
 //! deviation then only exchanges statements, and an error can point at the one that is in effect.
 //! Nodes that features disable are checked like the others, and pruned at the end.
 
-mod address;
 mod augment;
 mod complete;
 mod definitions;

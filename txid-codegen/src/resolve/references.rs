@@ -1,6 +1,5 @@
 //! Defaults that name nodes: instance-identifiers and XPath expressions.
 
-use txid_syntax::lexical::is_identifier;
 use txid_syntax::xpath::{self, Axis, Expr, Name, NodeTest, Operator, Part, Path, Start, Step};
 
 use super::Resolver;
@@ -13,24 +12,15 @@ impl<'a> Resolver<'a> {
     /// Gives an expression the names of modules for its prefixes.
     pub(super) fn xpath_value(&self, written: Written<'a, '_>) -> Result<String, String> {
         let prefixes = self.library.prefixes(written.default);
-        let module = |prefix: &str| Some(&self.schema[prefixes.get(prefix)?].name);
-        let mut fault = None;
-        let rewritten = xpath::rewrite(written.text.trim(), |part| match part {
-            Part::Name(name) => {
-                let prefix = name.prefix.as_deref()?;
-                let is_module_name = self.schema.modules.iter().any(|it| it.name == prefix);
-                if module(prefix).is_none() && !is_module_name {
-                    fault = Some(format!("the prefix `{prefix}` is unknown"));
-                }
-                module(prefix).cloned()
-            }
-            Part::Literal { literal, .. } => {
-                let (prefix, name) = literal.value.split_once(':')?;
-                is_identifier(name).then_some(format!("{}:{name}", module(prefix)?))
-            }
-        });
-        let rewritten = rewritten.map_err(|error| format!("it is not XPath: {}", error.message));
-        fault.map_or(rewritten, Err)
+        let mut module = |prefix: &str| {
+            let declared = prefixes.get(prefix).map(|id| &self.schema[id]);
+            let named = || self.schema.modules.iter().find(|it| it.name == prefix);
+            declared.or_else(named).map(|it| it.name.as_str())
+        };
+        xpath::rename_prefixes(written.text.trim(), &mut module).map_err(|error| match error {
+            xpath::RenameError::Unknown(prefix) => format!("the prefix `{prefix}` is unknown"),
+            xpath::RenameError::Syntax(error) => format!("it is not XPath: {}", error.message),
+        })
     }
 
     /// The modules of the nodes and identities that a default names, if it is an instance-identifier.

@@ -1,12 +1,20 @@
 //! Default values: whether their types allow them, and their canonical forms.
 
-use txid_syntax::{lexical, pattern};
+use base64::Engine;
+use base64::engine::general_purpose::{GeneralPurpose, PAD};
+use txid_syntax::{inet, lexical, pattern};
 
-use super::{Resolver, address};
+use super::Resolver;
 use crate::schema::{
     INET, IdentityId, Kind, Member, NodeId, Pattern, Ranges, Type, TypeKind, Version,
 };
 use crate::yang::{Keyword, Statement};
+
+/// Other tools accept a default whose bits after the last octet are not zero.
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &base64::alphabet::STANDARD,
+    PAD.with_decode_allow_trailing_bits(true),
+);
 
 /// The canonical form, or why there is none.
 pub(super) type Checked = Result<String, Fault>;
@@ -176,9 +184,9 @@ impl<'a> Resolver<'a> {
             }
             TypeKind::Binary { length } => {
                 let encoded: String = text.split_ascii_whitespace().collect();
-                let (canonical, octets) = base64(&encoded).ok_or("it is not base64")?;
-                within(length, octets as i128, "its length")?;
-                Ok(canonical)
+                let octets = BASE64.decode(encoded).map_err(|_| "it is not base64")?;
+                within(length, octets.len() as i128, "its length")?;
+                Ok(BASE64.encode(octets))
             }
             TypeKind::Enumeration(members) => Ok(member(members, text, "enum")?.name.clone()),
             TypeKind::Bits(members) => Ok(bits(members, text)?),
@@ -215,7 +223,7 @@ impl<'a> Resolver<'a> {
             ) {
                 ("ietf-yang-types", "xpath1.0") => return self.xpath_value(written),
                 ("ietf-inet-types", name) if INET.contains(&name) => {
-                    return address::canonical(name, written.text)
+                    return inet::canonical(name, written.text)
                         .ok_or_else(|| format!("a device cannot read it as an `{name}`"));
                 }
                 _ => {}
@@ -320,20 +328,4 @@ fn bits(members: &[Member], text: &str) -> Result<String, String> {
         .map(|bit| bit.name.as_str())
         .collect::<Vec<_>>()
         .join(" "))
-}
-
-/// The canonical form, in which the bits after the last octet are zero, and the number of octets.
-fn base64(text: &str) -> Option<(String, usize)> {
-    const DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let data = text.trim_end_matches('=');
-    let padding = text.len() - data.len();
-    if !text.len().is_multiple_of(4) || padding > 2 || !data.chars().all(|it| DIGITS.contains(it)) {
-        return None;
-    }
-    let mut canonical = text.to_owned();
-    if let Some((at, last)) = data.char_indices().next_back() {
-        let digit = DIGITS.find(last)? & (usize::MAX << (2 * padding));
-        canonical.replace_range(at..=at, &DIGITS[digit..=digit]);
-    }
-    Some((canonical, data.len() * 3 / 4))
 }

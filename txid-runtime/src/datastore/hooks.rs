@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Confirmation, State, Store};
-use crate::Error;
 use crate::edit::Edit;
 use crate::filter::{Visibility, Visible};
 use crate::schema::{Node, Path};
 use crate::tree::{Branch, Diff, View};
+use crate::{Error, ErrorTag};
 
 /// What one user may do, by the rules in force when a request began.
 pub(crate) trait Access: Visibility + Send + Sync {
@@ -105,6 +105,16 @@ pub(crate) trait Persist: Send {
     /// Makes `after` durable, or fails and leaves `before` so. It is not called for a transaction
     /// that touches only locks and the candidate.
     fn store(&mut self, before: &State, after: &State, commits: &[Commit]) -> Result<(), Error>;
+}
+
+/// Stands in for a store that has been closed, so that no edit is acknowledged without it.
+pub(super) struct Closed;
+
+impl Persist for Closed {
+    fn store(&mut self, _: &State, _: &State, _: &[Commit]) -> Result<(), Error> {
+        let message = "cannot store the configuration: the device has stopped";
+        Err(Error::new(ErrorTag::OperationFailed, message))
+    }
 }
 
 /// Hears of each transaction once it is published: the state before, the state after, and its

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 
 use super::clock::Clock;
+use super::hooks::Closed;
 use super::{Actor, Commit, Confirmation, Hooks, State, Store, Stores, Version, lock};
 use crate::edit::Written;
 use crate::schema::Path;
@@ -123,6 +124,18 @@ impl Stores {
         look: impl FnOnce(&Arc<State>) -> T,
     ) -> Result<T, Error> {
         self.transact(&Actor::firmware(), |_| Ok(look(&self.state())))
+    }
+
+    /// Waits for a transaction in progress, and closes the store whoever still holds `self`.
+    pub(crate) fn close(&self) -> Result<(), Error> {
+        self.transact(&Actor::firmware(), |transaction| {
+            if let Some(persist) = &mut transaction.writer.hooks.persist {
+                *persist = Box::new(Closed);
+                // The next boot rolls a pending commit back.
+                transaction.writer.timer = None;
+            }
+            Ok(())
+        })
     }
 }
 

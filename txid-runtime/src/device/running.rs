@@ -90,8 +90,8 @@ impl Running {
             self.core.end_session(&session, Ending::Other);
             session.link.iter().for_each(|link| link.close());
         }
-        // A transaction in progress gets to finish.
-        let _ = self.core.stores.between_transactions(|_| ());
+        // It fails only within a handler, and then dropping the server closes the store.
+        let _ = self.core.stores.close();
         #[cfg(feature = "push")]
         self.core.push.stop();
         self.ended.signal();
@@ -156,7 +156,8 @@ impl<R: InteriorNode + Default> Server<R> {
         self.running.wait();
     }
 
-    /// Stops listening and ends every session. A transaction in progress is finished first.
+    /// Stops listening, ends every session and closes the store, which another device can then
+    /// open. A transaction in progress is finished first, and a later one that needs the store fails.
     pub fn stop(&self) {
         self.running.stop();
     }

@@ -153,11 +153,20 @@ impl Registry {
         let before = std::mem::replace(&mut self.state, state.clone());
         let [old, new] = [&before, state].map(|state| &state.running.root.parts()[self.part]);
         if !old.is_same(new) {
+            self.give_up_ids();
             self.follow_filters(core);
             configured::follow(core, self);
         }
         self.all()
             .for_each(|each| each.post(Input::Commit(state.clone())));
+    }
+
+    /// Ends the dynamic subscriptions whose ids have been configured, so that an id names one.
+    fn give_up_ids(&mut self) {
+        let configured = self.config().subscriptions.clone();
+        for entry in &configured.subscription {
+            self.end(entry.id, Some(&refusal::NO_SUCH_SUBSCRIPTION));
+        }
     }
 
     /// Passes a change of a named filter on to the dynamic subscriptions that use it.

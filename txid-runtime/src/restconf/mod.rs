@@ -20,6 +20,7 @@ use std::net::IpAddr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use conditions::Current;
 use http::header::{self, HeaderMap, HeaderValue};
 use http::uri::Authority;
 use http::{Method, StatusCode, Uri};
@@ -131,6 +132,9 @@ impl Request<'_> {
 
     fn serve(&self, resource: &Resource) -> Result<Response, Refusal> {
         let parameters = Parameters::parse(self.uri.query(), resource.parameters(self.method))?;
+        if !matches!(resource, Resource::Data(_) | Resource::Operation(..)) {
+            self.evaluate(&Current::unversioned())?;
+        }
         match resource {
             Resource::HostMeta(encoding) => Ok(discovery::host_meta(*encoding)),
             Resource::Api => self.api(&parameters),

@@ -8,7 +8,7 @@ use super::{Request, name};
 use crate::codec::{Body, Metadata};
 use crate::schema::{Kind, Node, Path};
 use crate::server::Call;
-use crate::tree::Branch;
+use crate::tree::{Branch, View};
 use crate::value::Value;
 use crate::{Error, ErrorTag};
 
@@ -29,6 +29,10 @@ impl Request<'_> {
 
     pub(super) fn invoke(&self, parent: &Path, operation: Node) -> Result<Response, Refusal> {
         let encoding = self.encoding()?;
+        // What an action is asked to act on may have changed since the client read it.
+        let running = self.core.stores.state().running.root.clone();
+        let running = View::new(self.core.stores.root(), &running);
+        self.evaluate(&self.current(running, &parent.0, true))?;
         let call = Call {
             session: &self.session,
             actor: &self.actor,

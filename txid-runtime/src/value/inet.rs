@@ -15,13 +15,11 @@ use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::str::FromStr;
 
+use txid_syntax::inet::{Family, parse_prefix, parse_zoned};
+
 use super::builtin::leaf_value;
 use super::{LeafValue, ParseValueError, Value, excerpt};
 use crate::schema::table::Type;
-
-fn canonical<T: FromStr + Spell>(text: &str) -> Option<String> {
-    text.parse::<T>().ok().map(|value| value.spell())
-}
 
 /// Gives the canonical form. For IPv4, `Display` takes longer than all the rest of writing a leaf.
 trait Spell {
@@ -70,9 +68,9 @@ fn push_number(text: &mut String, number: u8) {
 macro_rules! inet {
     ($($rust:ty = $name:literal),*) => {$(
         leaf_value!(
-            $rust, Type::Inet($name, canonical::<$rust>),
+            $rust, Type::Inet($name, |text| Some(<$rust>::read(text)?.spell())),
             address => Value::Text(address.spell().into()),
-            Value::Text(text) => text.parse().ok()
+            Value::Text(text) => <$rust>::read(&text)
         );
     )*};
 }
@@ -129,12 +127,8 @@ macro_rules! zoned {
             }
 
             fn read(text: &str) -> Option<Self> {
-                let (address, zone) = match text.split_once('%') {
-                    Some((address, zone)) => (address, Some(zone)),
-                    None => (text, None),
-                };
-                let valid = zone.is_none_or(is_zone);
-                valid.then_some(Self(address.parse().ok()?, zone.map(Box::from)))
+                let (address, zone) = parse_zoned(text)?;
+                Some(Self(address, zone.map(Box::from)))
             }
         }
 
@@ -157,47 +151,11 @@ macro_rules! zoned {
     )*};
 }
 
-/// What any revision of the module allows: letters and digits, and since RFC 9911 the other
-/// characters of interface names.
-fn is_zone(zone: &str) -> bool {
-    let mut rest = zone.chars();
-    rest.next().is_some_and(char::is_alphanumeric)
-        && rest.all(|c| c.is_alphanumeric() || matches!(c, '-' | '.' | '_' | '~' | '/'))
-}
-
 zoned!(
     Ipv4Address(Ipv4Addr) = "ipv4-address",
     Ipv6Address(Ipv6Addr) = "ipv6-address",
     IpAddress(IpAddr) = "ip-address"
 );
-
-trait Family: Sized {
-    /// The address with all but its first `length` bits cleared, if it has that many.
-    fn network(self, length: u8) -> Option<Self>;
-}
-
-macro_rules! family {
-    ($($std:ty: $bits:ty),*) => {$(
-        impl Family for $std {
-            fn network(self, length: u8) -> Option<Self> {
-                let host_bits = <$bits>::BITS.checked_sub(length.into())?;
-                let mask = <$bits>::MAX.checked_shl(host_bits).unwrap_or(0);
-                Some(Self::from_bits(self.to_bits() & mask))
-            }
-        }
-    )*};
-}
-
-family!(Ipv4Addr: u32, Ipv6Addr: u128);
-
-impl Family for IpAddr {
-    fn network(self, length: u8) -> Option<Self> {
-        match self {
-            Self::V4(address) => address.network(length).map(Self::V4),
-            Self::V6(address) => address.network(length).map(Self::V6),
-        }
-    }
-}
 
 macro_rules! prefixes {
     ($what:literal, $masked:literal: $($rust:ident($std:ty) = $name:literal),*) => {$(
@@ -223,14 +181,8 @@ macro_rules! prefixes {
             }
 
             fn read(text: &str) -> Option<Self> {
-                let (address, length) = text.split_once('/')?;
-                // The patterns allow one leading zero, for IPv6 and below 10 only.
-                let longest = if address.contains(':') { 2 } else { 1 };
-                let padded = length.starts_with('0') && length.len() > longest;
-                if padded || !length.bytes().all(|byte| byte.is_ascii_digit()) {
-                    return None;
-                }
-                Self::new(address.parse().ok()?, length.parse().ok()?)
+                let (address, length) = parse_prefix(text)?;
+                Self::new(address, length)
             }
         }
 
@@ -260,6 +212,15 @@ prefixes!("The bits past the length are kept.", false:
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// As the device has it, which is as the generator has a default.
+    fn canonical<T: LeafValue>(text: &str) -> Option<String> {
+        let Type::Inet(name, canonical) = T::TYPE else {
+            panic!("it is no address");
+        };
+        assert_eq!(canonical(text), txid_syntax::inet::canonical(name, text));
+        canonical(text)
+    }
 
     #[test]
     fn ipv4_is_spelled_as_the_standard_library_does() {
@@ -292,7 +253,23 @@ mod tests {
         ] {
             assert_eq!(form(canonical::<IpPrefix>(bad)), "refused", "{bad}");
         }
-        for bad in ["1.2.3.04", "::1%", "::1%a b"] {
+        assert_eq!(
+            form(canonical::<Ipv6Addr>("::FFFF:001.02.0.000")),
+            "::ffff:1.2.0.0"
+        );
+        assert_eq!(
+            form(canonical::<IpPrefix>("::ffff:010.2.3.4/104")),
+            "::ffff:10.0.0.0/104"
+        );
+        for bad in [
+            "1.2.3.04",
+            "::1%",
+            "::1%a b",
+            "::0001.2.3.4",
+            "::1..2.3",
+            "::é.1.2.3",
+            "::1.2.3.",
+        ] {
             assert_eq!(form(canonical::<IpAddress>(bad)), "refused", "{bad}");
         }
     }

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use txid_syntax::lexical::is_identifier;
-use txid_syntax::xpath::{self, Part};
+use txid_syntax::xpath::{self, RenameError};
 
 use super::builtin::leaf_value;
 use super::{LeafValue, ParseValueError, Value, excerpt};
@@ -65,30 +64,13 @@ fn not_xpath(text: &str, error: impl fmt::Display) -> String {
     format!("{} is not an XPath expression: {error}", excerpt(text))
 }
 
-/// Replaces the prefixes of an expression: all those of names, and those of literals that look
-/// like an identity and whose prefix `rename` knows.
+/// As [`xpath::rename_prefixes`], with the messages for a value.
 pub(crate) fn rename_prefixes(
     text: &str,
     rename: &mut dyn FnMut(&str) -> Option<&'static str>,
 ) -> Result<String, String> {
-    let mut unknown = None;
-    let renamed = xpath::rewrite(text, |part| match part {
-        Part::Name(name) => {
-            let prefix = name.prefix.as_deref()?;
-            let renamed = rename(prefix);
-            if renamed.is_none() {
-                unknown.get_or_insert_with(|| prefix.to_owned());
-            }
-            renamed.map(str::to_owned)
-        }
-        Part::Literal { literal, .. } => {
-            let (prefix, name) = literal.value.split_once(':')?;
-            let prefix = is_identifier(name).then(|| rename(prefix))??;
-            Some(format!("{prefix}:{name}"))
-        }
-    });
-    match unknown {
-        Some(prefix) => Err(format!("the prefix `{prefix}` names no known module")),
-        None => renamed.map_err(|error| not_xpath(text, error)),
-    }
+    xpath::rename_prefixes(text, rename).map_err(|error| match error {
+        RenameError::Unknown(prefix) => format!("the prefix `{prefix}` names no known module"),
+        RenameError::Syntax(error) => not_xpath(text, error),
+    })
 }

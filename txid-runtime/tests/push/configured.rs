@@ -178,11 +178,7 @@ fn it_is_delivered_again_after_a_restart() {
     assert_eq!(admin.receive_text(), None);
     drop(server);
     let (sender, connections) = mpsc::channel();
-    let restart = || device().push_transport(Channels(sender.clone())).start();
-    // The old session's thread lets go of the folder a moment after it has closed the connection.
-    let mut attempts =
-        (0..500).map(|_| restart().inspect_err(|_| std::thread::sleep(PATIENCE / 6000)));
-    let server = attempts.find_map(Result::ok).unwrap();
+    let server = device().push_transport(Channels(sender)).start().unwrap();
     let (_, far) = connections.recv_timeout(PATIENCE).unwrap();
     let next = || {
         far.0
@@ -235,4 +231,14 @@ fn a_transport_that_panics_is_connected_again() {
     admin.edit(&on_links(""));
     let (_, far) = connections.recv_timeout(PATIENCE).unwrap();
     far.expect("subscription-started");
+}
+
+#[test]
+fn it_ends_a_dynamic_subscription_that_has_its_id() {
+    let (server, mut admin) = start(Device::new());
+    let mut client = crate::common::connect(&server);
+    let (id, _) = subscribe(&mut client, &(xpath("/b:links") + ON_CHANGE));
+    admin.edit(&on_links("").replace("<id>7<", &format!("<id>{id}<")));
+    let ended = expect(&mut client, "subscription-terminated");
+    assert_eq!(ended.value("id"), id);
 }

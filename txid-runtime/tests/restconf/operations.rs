@@ -94,6 +94,14 @@ fn an_action_takes_input_and_gives_output() {
         spin().json(level(9)).refused(500, "operation-failed")["error-message"],
         "stalled"
     );
+    let fan = Call::new(&server, "GET fan:fan=a").gives(200);
+    spin().with("if-match", fan.header("etag")).gives(200);
+    spin()
+        .with("if-match", "\"stale\"")
+        .refused(412, "operation-failed");
+    Call::new(&server, "GET /restconf")
+        .with("if-match", fan.header("etag"))
+        .gives(412);
     Call::new(&server, "POST fan:fan=z/spin").gives(404);
     Call::new(&server, "GET fan:fan=a/spin").refused(405, "operation-not-supported");
     Call::new(

@@ -49,6 +49,21 @@ fn a_store_in_use_is_refused() {
 }
 
 #[test]
+fn a_stopped_device_lets_go_of_its_store_and_acknowledges_no_edit() {
+    let folder = tempfile::tempdir().unwrap();
+    let first = filled(folder.path());
+    first.stop();
+    let second = boot(folder.path()).unwrap();
+    let late = first.datastore().edit(|root| {
+        root.system.banner = Some("late".into());
+        Ok(())
+    });
+    assert!(late.unwrap_err().message().contains("has stopped"));
+    let [old, new] = [first, second].map(|server| server.datastore().snapshot());
+    assert_eq!((&*old, old.txid()), (&*new, new.txid()));
+}
+
+#[test]
 fn a_refusal_changes_no_byte_even_after_a_crash() {
     #[derive(Module)]
     #[yang(namespace = "urn:example:other")]

@@ -106,7 +106,8 @@ fn boot(memory: &Memory, nonce: u64, startup: bool) -> Server<Root> {
 /// Two runs, which end with startup saved and a confirmed commit pending.
 fn written_today() -> Records {
     let memory = Memory::default();
-    let datastore = boot(&memory, 1, true).datastore();
+    let server = boot(&memory, 1, true);
+    let datastore = server.datastore();
     for turn in 0..33 {
         let edited = datastore.edit(|root| {
             *root = configuration();

@@ -8,13 +8,16 @@ mod parser;
 use std::ops::Range;
 
 pub use crate::Error;
-use crate::lexical::is_name_start;
+use crate::lexical::{is_identifier, is_name_start};
 pub use ast::{Axis, Expr, Literal, Name, NodeTest, Operator, Path, Start, Step, Type};
 pub use function::Function;
 
 /// How deeply parentheses, predicates and calls may nest. Chains of operators and of steps are
 /// flat in the tree, so their length is free.
 pub const MAX_DEPTH: usize = 32;
+
+/// The message of the one error that is about a type, in an expression whose syntax may be right.
+pub const NOT_A_NODE_SET: &str = "expected a node-set";
 
 /// Parses an expression, and checks the names and arities of its functions and that a node-set
 /// stands wherever one must.
@@ -63,6 +66,43 @@ pub fn rewrite(
     });
     output.push_str(&text[done..]);
     Ok(output)
+}
+
+/// Why [`rename_prefixes`] has failed.
+#[derive(Debug)]
+pub enum RenameError {
+    /// The text is not an expression.
+    Syntax(Error),
+    /// A name has this prefix, which is not known.
+    Unknown(String),
+}
+
+/// Replaces the prefixes of an expression: all those of names, and those of literals that look
+/// like an identity and whose prefix `rename` knows.
+pub fn rename_prefixes<'p>(
+    text: &str,
+    rename: &mut dyn FnMut(&str) -> Option<&'p str>,
+) -> Result<String, RenameError> {
+    let mut unknown = None;
+    let renamed = rewrite(text, |part| match part {
+        Part::Name(name) => {
+            let prefix = name.prefix.as_deref()?;
+            let renamed = rename(prefix);
+            if renamed.is_none() {
+                unknown.get_or_insert_with(|| prefix.to_owned());
+            }
+            renamed.map(str::to_owned)
+        }
+        Part::Literal { literal, .. } => {
+            let (prefix, name) = literal.value.split_once(':')?;
+            let prefix = is_identifier(name).then(|| rename(prefix))??;
+            Some(format!("{prefix}:{name}"))
+        }
+    });
+    match unknown {
+        Some(prefix) => Err(RenameError::Unknown(prefix)),
+        None => renamed.map_err(RenameError::Syntax),
+    }
 }
 
 /// An expression whose value is the string: a literal, or `concat` if it has both kinds of quote.

@@ -19,7 +19,7 @@ pub(super) fn parse(text: &str) -> Result<Expr, Error> {
 fn node_set(expr: Expr, position: usize) -> Result<Expr, Error> {
     match expr.result() {
         Type::NodeSet => Ok(expr),
-        _ => Err(Error::new(position, "expected a node-set")),
+        _ => Err(Error::new(position, super::NOT_A_NODE_SET)),
     }
 }
 
