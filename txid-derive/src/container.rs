@@ -6,6 +6,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Fields, Result};
+use txid_syntax::MAX_KEYS;
 
 use crate::field::{Field, Role, argument_of, places};
 use crate::options::{Options, Place, Siblings};
@@ -18,9 +19,6 @@ const STRUCT: Place = Place(
         &["must", "default_deny_all", "parent_when"],
     ],
 );
-
-/// As many as the runtime implements its key traits for.
-const MAX_KEYS: usize = 20;
 
 pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     let ident = &input.ident;

@@ -93,7 +93,7 @@ impl Setting {
                 if !inner.is_empty() {
                     inner.parse::<Token![,]>()?;
                 }
-                let place = if name == "pattern" {
+                let place = if name.ends_with("pattern") {
                     PATTERN
                 } else {
                     CONSTRAINT

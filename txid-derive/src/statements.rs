@@ -54,6 +54,9 @@ pub fn emit(options: &Options) -> Result<TokenStream> {
                 constraint(quote!(InvertedPattern), setting)
             }
             "pattern" => constraint(quote!(Pattern), setting),
+            "posix_pattern" if setting.details.has("invert_match") => {
+                constraint(quote!(InvertedPosixPattern), setting)
+            }
             "posix_pattern" => constraint(quote!(PosixPattern), setting),
             "presence" => quote!(Presence),
             "range" => constraint(quote!(Range), setting),

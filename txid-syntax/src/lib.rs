@@ -10,6 +10,9 @@ pub mod xpath;
 
 use std::fmt;
 
+/// How many keys a list can have: as many as the runtime implements its key traits for.
+pub const MAX_KEYS: usize = 20;
+
 /// Why a text was refused, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -129,3 +129,14 @@ fn a_versioned_key_has_its_etag_though_its_entry_has_none() {
     let etag = client.edit(&format!("<slot {NS}><id>1</id></slot>"));
     assert_eq!(client.get().at("slot/id").etag(), etag);
 }
+
+#[test]
+fn a_union_keeps_require_instance_though_a_leafref_uses_it_first() {
+    let (_, mut client) = device::<Root>();
+    let absent = "/c:port[c:name='absent']";
+    client.edit(&format!(
+        "<pointers {NS} xmlns:c='urn:example:corners'>\
+         <copy>{absent}</copy><original>{absent}</original></pointers>"
+    ));
+    assert_eq!(client.get().value("pointers/original"), absent);
+}

@@ -23,6 +23,8 @@ struct Site<'a> {
     place: &'a Place,
     /// The type is that of a leafref's target, which checks its own references.
     behind_leafref: bool,
+    /// The options have a `leafref`, which is then what their `require_instance` is about.
+    has_leafref: bool,
 }
 
 impl<'a> Emitter<'a> {
@@ -38,6 +40,7 @@ impl<'a> Emitter<'a> {
             scope,
             place: self.names.node(node),
             behind_leafref: false,
+            has_leafref: false,
         };
         self.value(self.type_of(node), site, options)
     }
@@ -76,7 +79,7 @@ impl<'a> Emitter<'a> {
                 quote!(Vec<u8>)
             }
             TypeKind::InstanceIdentifier { require_instance } => {
-                if !require_instance && !site.behind_leafref {
+                if !require_instance && !site.has_leafref {
                     options.value("require_instance", false);
                 }
                 self.file
@@ -110,6 +113,7 @@ impl<'a> Emitter<'a> {
                     Site {
                         place,
                         behind_leafref: true,
+                        has_leafref: site.has_leafref || !site.behind_leafref,
                         ..site
                     },
                     options,
@@ -268,6 +272,7 @@ impl<'a> Emitter<'a> {
                 Site {
                     scope: &union.scope,
                     place: &place,
+                    has_leafref: false,
                     ..site
                 },
                 &mut options,

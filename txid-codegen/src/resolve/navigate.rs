@@ -53,6 +53,7 @@ impl<'a> Resolver<'a> {
         site: Site,
     ) -> Result<NodeId, Missing> {
         let own = self.library.module_of(statement);
+        let deviates = statement.is_in(Keyword::Deviate);
         let mut current: Option<NodeId> = None;
         for step in path.split('/') {
             let (prefix, name) = split_prefix(step);
@@ -60,11 +61,16 @@ impl<'a> Resolver<'a> {
                 .module_for(statement, prefix)
                 .ok_or(Missing::Explained)?
             {
-                module if module == own => site.module,
+                module if module == own && !(prefix.is_some() && deviates) => site.module,
                 module => self.library.principal(module),
             };
             let siblings = current.map_or(roots, |it| &self.schema[it].children);
-            let found = siblings.iter().find(|&&it| self.is_named(it, module, name));
+            let find = |module| siblings.iter().find(|&&it| self.is_named(it, module, name));
+            // Deviations are written both ways: a name of their own module may be of either.
+            let either = [site.module, self.library.principal(own)];
+            let is_either = deviates && (prefix.is_none() || module == either[1]);
+            let found =
+                find(module).or_else(|| either.into_iter().filter(|_| is_either).find_map(find));
             let missing = || self.missing(current.or(site.parent), current, siblings, step);
             current = Some(*found.ok_or_else(missing)?);
         }

@@ -106,7 +106,10 @@ impl<'a> Resolver<'a> {
     fn is_posix(&self, pattern: Statement<'a>) -> bool {
         let text = pattern.argument();
         let module = self.library.root(self.library.module_of(pattern));
-        (text.trim_start_matches('(').starts_with('^') || text.trim_end_matches(')').ends_with('$'))
+        let before_dollar = text.trim_end_matches(')').strip_suffix('$');
+        let is_unescaped =
+            |it: &str| (it.len() - it.trim_end_matches('\\').len()).is_multiple_of(2);
+        (text.trim_start_matches('(').starts_with('^') || before_dollar.is_some_and(is_unescaped))
             && [pattern.file.root(), module]
                 .iter()
                 .any(|it| it.child(Keyword::RegexpPosix).is_some())

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use txid_syntax::MAX_KEYS;
+
 use super::Resolver;
 use super::complete::Context;
 use super::expand::Site;
@@ -172,6 +174,10 @@ impl<'a> Resolver<'a> {
             return;
         };
         let (site, children) = (self.site_below(list), self.schema[list].children.clone());
+        if statement.argument().split_ascii_whitespace().count() > MAX_KEYS {
+            let message = format!("the keys are more than the limit of {MAX_KEYS}");
+            self.node_error(list, statement, message);
+        }
         for name in statement.argument().split_ascii_whitespace() {
             match self.descendant(statement, name, &children, site) {
                 Ok(key) => {

@@ -97,3 +97,15 @@ fn one_value_replaces_all_defaults_of_a_leaf_list() {
     system.dns.insert(address(9));
     assert_eq!(system.dns_or_default(), [address(9)]);
 }
+
+#[test]
+fn a_posix_pattern_can_be_inverted() {
+    #[derive(Clone, Debug, PartialEq, txid_runtime::Union)]
+    enum Name {
+        #[yang(posix_pattern("^xml", invert_match))]
+        Free(String),
+        Reserved(String),
+    }
+    round_trip(Name::Free("not-xml".into()), "not-xml");
+    round_trip(Name::Reserved("xml-name".into()), "xml-name");
+}

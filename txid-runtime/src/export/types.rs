@@ -86,6 +86,11 @@ impl Writer<'_> {
                     &self.standard(OPENCONFIG, "posix-pattern"),
                     pattern.argument,
                 ),
+                Statement::InvertedPosixPattern(pattern) => {
+                    let keyword = self.standard(OPENCONFIG, "posix-pattern");
+                    let modifier = Yang::word("modifier", "invert-match");
+                    Yang::text(&keyword, pattern.argument).with([modifier])
+                }
                 _ => continue,
             });
         }

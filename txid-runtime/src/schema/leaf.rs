@@ -149,14 +149,27 @@ impl LeafType {
                 let lengths = parse_ranges(c.argument, 0, 0, u64::MAX.into())?;
                 (Rule::Length(lengths), c)
             }
-            (S::Pattern(c) | S::InvertedPattern(c) | S::PosixPattern(c), _) if textual => {
-                let pattern = patterns.get(c.argument, matches!(statement, S::PosixPattern(_)))?;
-                let wanted = !matches!(statement, S::InvertedPattern(_));
+            (
+                S::Pattern(c)
+                | S::InvertedPattern(c)
+                | S::PosixPattern(c)
+                | S::InvertedPosixPattern(c),
+                _,
+            ) if textual => {
+                let posix = matches!(statement, S::PosixPattern(_) | S::InvertedPosixPattern(_));
+                let pattern = patterns.get(c.argument, posix)?;
+                let wanted = matches!(statement, S::Pattern(_) | S::PosixPattern(_));
                 (Rule::Pattern(pattern, wanted), c)
             }
             (S::Range(_), _) => return Err("only a number can have a range".into()),
             (S::Length(_), _) => return Err("only a string or binary can have a length".into()),
-            (S::Pattern(_) | S::InvertedPattern(_) | S::PosixPattern(_), _) => {
+            (
+                S::Pattern(_)
+                | S::InvertedPattern(_)
+                | S::PosixPattern(_)
+                | S::InvertedPosixPattern(_),
+                _,
+            ) => {
                 return Err("only a string can have a pattern".into());
             }
             _ => return Ok(()),

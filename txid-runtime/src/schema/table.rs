@@ -136,6 +136,7 @@ pub enum Statement {
     Pattern(&'static Constraint),
     InvertedPattern(&'static Constraint),
     PosixPattern(&'static Constraint),
+    InvertedPosixPattern(&'static Constraint),
     Leafref(&'static str),
     RequireInstance(bool),
     /// On a struct: one of its rpcs or actions.

@@ -144,6 +144,7 @@ impl Fingerprint {
                 S::Length(c) => self.tagged("length", c.argument),
                 S::Pattern(c) => self.tagged("pattern", c.argument),
                 S::InvertedPattern(c) => self.tagged("invert-match", c.argument),
+                S::InvertedPosixPattern(c) => self.tagged("posix-invert-match", c.argument),
                 S::PosixPattern(c) => self.tagged("posix-pattern", c.argument),
                 // The node has these resolved.
                 S::Module(_) | S::Presence | S::Versioned | S::Config(_) => {}

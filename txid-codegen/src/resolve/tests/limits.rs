@@ -150,3 +150,16 @@ fn expansions_that_explode_are_refused() {
     });
     assert_limited(&(unions + "typedef t40 { type int8; }"), "1000");
 }
+
+#[test]
+fn a_list_has_no_more_keys_than_the_derive_takes() {
+    let list = |keys| {
+        let leaves = chain(keys, |n, _| format!("leaf k{n} {{ type int8; }}"));
+        format!(
+            "list l {{ key '{}'; {leaves} }}",
+            chain(keys, |n, _| format!("k{n}")).trim()
+        )
+    };
+    Folder::module(&list(20)).schema(&["m"]);
+    assert_limited(&list(21), "20");
+}

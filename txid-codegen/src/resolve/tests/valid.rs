@@ -257,7 +257,8 @@ fn access_marks_reach_data_nodes() {
 fn openconfig_patterns_are_posix_where_they_are_anchored() {
     let body = "
         import openconfig-extensions { prefix oc; } oc:regexp-posix;
-        leaf a { type string { pattern '^a+$'; pattern 'a{2}'; oc:posix-pattern '^a'; } default aa; }";
+        leaf a { type string { pattern '^a+$'; pattern 'a{2}'; oc:posix-pattern '^a'; } default aa; }
+        leaf b { type string { pattern 'b\\$'; } }";
     let dump = dump(&Folder::module(body).schema(&["m"]));
     let patterns: Vec<_> = dump
         .lines()
@@ -269,7 +270,8 @@ fn openconfig_patterns_are_posix_where_they_are_anchored() {
         [
             "posix-pattern \"^a+$\"",
             "pattern \"a{2}\"",
-            "posix-pattern \"^a\""
+            "posix-pattern \"^a\"",
+            r"pattern 'b\$'",
         ]
     );
 }
@@ -333,5 +335,26 @@ fn an_etag_is_anything_without_a_space_quote_or_backslash() {
     assert_eq!(outcome("nc-4711.x"), "accepted");
     for etag in ["a b", "a\"b", "a\\b"] {
         assert!(outcome(etag).contains("pattern"), "{}", outcome(etag));
+    }
+}
+
+#[test]
+fn a_deviation_can_make_a_leaf_of_its_own_module_unique() {
+    let base = module(
+        "b",
+        "list l { key k; leaf k { type int8; } leaf x { type int8; } }",
+    );
+    for (names, expected) in [
+        ("m:x", "/b:l/m:x"),
+        ("b:x", "/b:l/x"),
+        ("x", "/b:l/x"),
+        ("y", "/b:l/m:y"),
+    ] {
+        let body = format!(
+            "import b {{ prefix b; }} augment /b:l {{ leaf x {{ type int8; }} leaf y {{ type int8; }} }}
+             deviation /b:l {{ deviate add {{ unique {names}; }} }}"
+        );
+        let schema = Folder::with(&[("b", &base), ("m", &module("m", &body))]).schema(&["b", "m"]);
+        assert_eq!(schema.path(node(&schema, "/b:l").unique[0][0]), expected);
     }
 }

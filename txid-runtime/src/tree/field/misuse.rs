@@ -87,7 +87,12 @@ pub const fn restriction_misuse(base: Option<&Type>, statements: &[S]) -> Option
             S::Length(_) if !is_text && !matches!(base, Some(Type::Binary)) => {
                 "only a string or binary can have a length"
             }
-            S::Pattern(_) | S::InvertedPattern(_) | S::PosixPattern(_) if !is_text => {
+            S::Pattern(_)
+            | S::InvertedPattern(_)
+            | S::PosixPattern(_)
+            | S::InvertedPosixPattern(_)
+                if !is_text =>
+            {
                 "only a string can have a pattern"
             }
             S::Leafref(_) if base.is_none() => "only a leaf or a leaf-list can be a leafref",
