@@ -126,16 +126,17 @@ def with_openssh(folder: Path, port: str, host_key: str) -> None:
         )
         assert done.returncode == 255 and why in done.stderr, done
 
-    for key in ["ed25519", "ecdsa", "rsa"]:
-        session = Piped(folder, *ssh("alice", key), "-s", "netconf")
-        manage(session.call, f"OpenSSH {key}")
-        session.close()
+    # First, since a session that has ended keeps its place a moment longer.
     guest = Piped(folder, *ssh("guest", "guest"), "-s", "netconf")
     has_no_rights(guest.call)
     second = Piped(folder, *ssh("guest", "guest"), "-s", "netconf")
     third = Piped(folder, *ssh("guest", "guest"), "-s", "netconf")
     refused("limit of 3 connections", *ssh("alice", "rsa"), "-s", "netconf")
     for session in [guest, second, third]:
+        session.close()
+    for key in ["ed25519", "ecdsa", "rsa"]:
+        session = Piped(folder, *ssh("alice", key), "-s", "netconf")
+        manage(session.call, f"OpenSSH {key}")
         session.close()
 
     denied = "Permission denied (publickey)"

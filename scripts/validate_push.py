@@ -8,8 +8,9 @@ import socket
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from running_device import running
 
 BASE = "urn:ietf:params:xml:ns:netconf:base:1.0"
 YANG = "urn:ietf:params:xml:ns:yang"
@@ -222,14 +223,8 @@ def exercise(path: Path) -> tuple[list[str], list[tuple[str, str]], str]:
 
 def main(device: str, search_path: str, work: Path) -> None:
     path = work / "socket"
-    arguments = [device, "--startup", "--unix", str(path)]
-    with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as process:
-        try:
-            while not path.exists() and process.poll() is None:
-                time.sleep(0.05)
-            notifications, compares, config = exercise(path)
-        finally:
-            process.terminate()
+    with running(work, device, "--startup", "--unix", str(path)):
+        notifications, compares, config = exercise(path)
 
     folders = ["yang-models/modules", "yang-models/examples", *search_path.split(":")]
     yanglint = Yanglint(
@@ -267,4 +262,4 @@ def main(device: str, search_path: str, work: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        main(sys.argv[1], sys.argv[2], Path(folder))
+        main(str(Path(sys.argv[1]).resolve()), sys.argv[2], Path(folder))

@@ -41,7 +41,7 @@ blocks console | sed "/^[\$>] /d; $any_etag" | diff - output
 echo "the manual's $(grep -c . output) responses are the device's"
 
 "$ACL_DEVICE" --restconf-unix "$work/http" 2>acl.log &
-await test -S http
+await grep -qs " listening " acl.log
 rc() { curl -sS --fail-with-body --noproxy '*' --unix-socket http "http://localhost/restconf/$1" "${@:2}"; }
 rc data -X PATCH -H 'Content-Type: application/yang-data+xml' --data-binary @- <<'XML'
 <data xmlns="urn:ietf:params:xml:ns:yang:ietf-restconf">

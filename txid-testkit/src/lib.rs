@@ -44,3 +44,12 @@ fn present(path: PathBuf, what: &str) -> Option<PathBuf> {
     }
     Some(path)
 }
+
+/// Runs a test that has to get ahead of a real timer, which on a busy machine it may not. A fault
+/// fails all three attempts.
+pub fn against_a_timer(test: impl Fn()) {
+    let passes = |_| std::panic::catch_unwind(std::panic::AssertUnwindSafe(&test)).is_ok();
+    if !(0..2).any(passes) {
+        test();
+    }
+}

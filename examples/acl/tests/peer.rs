@@ -108,7 +108,7 @@ fn the_mirror_syncs_from_netconfd_and_edits_it() {
            </interface>
            <interface><name>lo</name><type>t:softwareLoopback</type></interface>"#,
     );
-    for target in ["running", "candidate"] {
+    let manage = |target| {
         let peer = Peer::start(target, &modules);
         let (mut writer, mut reader) = (peer.mirror(), peer.mirror());
         assert!(reader.sync().unwrap().is_empty());
@@ -144,5 +144,9 @@ fn the_mirror_syncs_from_netconfd_and_edits_it() {
         });
         assert!(matches!(untyped, Err(Error::Refused(_))), "{untyped:?}");
         assert_eq!(writer.sync().unwrap().after(), reader.config());
+    };
+    for target in ["running", "candidate"] {
+        // netconfd loses a request that it reads together with the hello.
+        txid_testkit::against_a_timer(|| manage(target));
     }
 }

@@ -33,7 +33,7 @@ fn the_chip_follows_the_configuration() {
     command.arg("--unix").arg(&socket).stdin(Stdio::null());
     command.stderr(std::fs::File::create(&log).unwrap());
     let _firmware = Firmware(command.spawn().unwrap());
-    for _ in 0..1000 {
+    for _ in 0..6000 {
         if std::os::unix::net::UnixStream::connect(&socket).is_ok() {
             break;
         }

@@ -14,7 +14,11 @@ fn boot(folder: &Path) -> Result<Server<Root>, Error> {
 
 /// A device that has stored 40 links.
 fn filled(folder: &Path) -> Server<Root> {
-    let server = boot(folder).unwrap();
+    // So that the file has the same bytes in every run.
+    let device = Device::<Root>::new()
+        .clock(|| std::time::UNIX_EPOCH)
+        .nonce(7);
+    let server = device.state(folder).start().unwrap();
     let edited = server.datastore().edit(|root| {
         (0..40).for_each(|n| root.links.link.get_or_insert(n.to_string()).mtu = Some(100 + n));
         Ok(())

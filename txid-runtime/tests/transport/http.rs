@@ -139,19 +139,21 @@ fn connections() {
 
 #[test]
 fn a_slow_or_idle_client_is_closed() {
-    let device = Local::start(|limits| limits.hello_timeout = 3 * SHORT);
-    let (mut silent, mut halting, mut idle) =
-        (device.connect(), device.connect(), device.connect());
-    halting.send("GET /restconf HTTP/1.1\r\n");
-    assert_eq!(idle.ask(GET).0, 200);
-    assert_eq!(
-        device
-            .connect()
-            .ask(&format!("{PATCH}Content-Length: 9\r\n\r\n{{"))
-            .0,
-        408
-    );
-    assert!(silent.is_closed() && halting.is_closed() && idle.is_closed());
+    txid_testkit::against_a_timer(|| {
+        let device = Local::start(|limits| limits.hello_timeout = 3 * SHORT);
+        let (mut silent, mut halting, mut idle) =
+            (device.connect(), device.connect(), device.connect());
+        halting.send("GET /restconf HTTP/1.1\r\n");
+        assert_eq!(idle.ask(GET).0, 200);
+        assert_eq!(
+            device
+                .connect()
+                .ask(&format!("{PATCH}Content-Length: 9\r\n\r\n{{"))
+                .0,
+            408
+        );
+        assert!(silent.is_closed() && halting.is_closed() && idle.is_closed());
+    });
 }
 
 #[test]

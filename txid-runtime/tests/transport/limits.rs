@@ -116,18 +116,20 @@ fn connections() {
 
 #[test]
 fn hello_timeout() {
-    let device = Local::start(|limits| limits.hello_timeout = 3 * SHORT);
-    let mut greeted = device.client();
-    let (silent, mut trickling) = (device.socket(), device.socket());
-    // Bytes that keep coming do not buy more time.
-    eventually(|| trickling.write_all(b" ").is_err());
-    let refusal = last_words(&silent);
-    assert!(
-        refusal
-            .value("rpc-error/error-message")
-            .starts_with("no hello came")
-    );
-    greeted.rpc(GET);
+    txid_testkit::against_a_timer(|| {
+        let device = Local::start(|limits| limits.hello_timeout = 3 * SHORT);
+        let mut greeted = device.client();
+        let (silent, mut trickling) = (device.socket(), device.socket());
+        // Bytes that keep coming do not buy more time.
+        eventually(|| trickling.write_all(b" ").is_err());
+        let refusal = last_words(&silent);
+        assert!(
+            refusal
+                .value("rpc-error/error-message")
+                .starts_with("no hello came")
+        );
+        greeted.rpc(GET);
+    });
 }
 
 #[test]

@@ -344,24 +344,26 @@ fn connections_are_limited_and_strangers_keep_nobody_out() {
 
 #[test]
 fn the_time_to_log_in_and_say_hello_is_limited() {
-    let keys = Keys::new();
-    let server = keys
-        .start(device(|limits| limits.hello_timeout = 10 * SHORT))
-        .unwrap();
-    let mut greeted = Session::open(&server, &keys.alice()).unwrap();
-    let mut stranger = TcpStream::connect(server.ssh_addresses()[0]).unwrap();
-    let mut silent = Session::silent(&server, &keys.alice()).unwrap();
-    stranger.set_read_timeout(Some(PATIENCE)).unwrap();
-    let mut said = String::new();
-    stranger.read_to_string(&mut said).unwrap();
-    assert_eq!(said, "SSH-2.0-txid\r\n");
-    let refusal = receive(&mut silent.0).unwrap();
-    assert!(
-        refusal
-            .value("rpc-error/error-message")
-            .starts_with("no hello came")
-    );
-    assert!(greeted.rpc(GET).has("data"));
+    txid_testkit::against_a_timer(|| {
+        let keys = Keys::new();
+        let server = keys
+            .start(device(|limits| limits.hello_timeout = 10 * SHORT))
+            .unwrap();
+        let mut greeted = Session::open(&server, &keys.alice()).unwrap();
+        let mut stranger = TcpStream::connect(server.ssh_addresses()[0]).unwrap();
+        let mut silent = Session::silent(&server, &keys.alice()).unwrap();
+        stranger.set_read_timeout(Some(PATIENCE)).unwrap();
+        let mut said = String::new();
+        stranger.read_to_string(&mut said).unwrap();
+        assert_eq!(said, "SSH-2.0-txid\r\n");
+        let refusal = receive(&mut silent.0).unwrap();
+        assert!(
+            refusal
+                .value("rpc-error/error-message")
+                .starts_with("no hello came")
+        );
+        assert!(greeted.rpc(GET).has("data"));
+    });
 }
 
 #[test]

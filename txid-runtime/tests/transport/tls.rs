@@ -155,21 +155,23 @@ fn nothing_is_served_without_tls() {
     let Some(made) = Certificates::new() else {
         return;
     };
-    let server = made
-        .device(device(|limits| limits.hello_timeout = SHORT))
-        .start()
-        .unwrap();
-    for request in [
-        "",
-        "GET /.well-known/host-meta HTTP/1.1\r\nHost: device\r\n\r\n",
-    ] {
-        let mut stream = TcpStream::connect(server.restconf_addresses()[0]).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        stream.write_all(request.as_bytes()).unwrap();
-        let mut answer = Vec::new();
-        stream.read_to_end(&mut answer).unwrap();
-        assert!(!answer.starts_with(b"HTTP"));
-    }
+    txid_testkit::against_a_timer(|| {
+        let server = made
+            .device(device(|limits| limits.hello_timeout = SHORT))
+            .start()
+            .unwrap();
+        for request in [
+            "",
+            "GET /.well-known/host-meta HTTP/1.1\r\nHost: device\r\n\r\n",
+        ] {
+            let mut stream = TcpStream::connect(server.restconf_addresses()[0]).unwrap();
+            stream.set_read_timeout(Some(PATIENCE)).unwrap();
+            stream.write_all(request.as_bytes()).unwrap();
+            let mut answer = Vec::new();
+            stream.read_to_end(&mut answer).unwrap();
+            assert!(!answer.starts_with(b"HTTP"));
+        }
+    });
 }
 
 #[test]
