@@ -7,9 +7,16 @@ use super::transaction::{Proposal, Transaction};
 use super::{Actor, Confirm, Store, Stores};
 use crate::Error;
 use crate::edit::Guard;
-use crate::tree::{Branch, Txid, View};
+use crate::schema::Node;
+use crate::tree::{Branch, Reconcile, Txid, View};
 
 impl Candidate {
+    /// Whether discarding it would lose a change or a condition.
+    pub(super) fn is_in_use(&self, root: Node, running: &Branch) -> bool {
+        let differs = |other| !Reconcile::diff(root, other, &self.root).is_empty();
+        !self.guards.is_empty() || self.modified && (differs(&self.base) || differs(running))
+    }
+
     /// Merges guards of equally many edits, so that each transaction has few to copy.
     pub(super) fn add_guard(&mut self, actor: &Actor, mut guard: Guard) {
         let user = actor.access.as_ref().map(|_| actor.user.clone());
@@ -38,6 +45,7 @@ impl Transaction<'_> {
             root: running.root.clone(),
             indexes: running.indexes.clone(),
             base: running.root.clone(),
+            modified: false,
             guards: Vec::new(),
         })
     }
@@ -74,11 +82,13 @@ impl Transaction<'_> {
             })?;
         }
         let root = select(self, candidate.root.clone());
+        let settled = root.is_same(&candidate.root);
+        // What the copy leaves out is still to be committed.
+        self.state.candidate = (!settled).then_some(candidate);
         let proposal = Proposal {
-            settled: root.is_same(&candidate.root),
+            settled,
             ..root.into()
         };
-        drop(candidate);
         self.write(Store::Running, proposal)
     }
 }

@@ -42,6 +42,10 @@ impl Transaction<'_> {
         let Some(timeout) = confirm.timeout else {
             return Ok(());
         };
+        // Its rollback undoes what others write meanwhile, even if the commit itself is empty.
+        if let Some(access) = &self.actor.access {
+            access.check_writer()?;
+        }
         let deadline = Instant::now().checked_add(timeout).ok_or_else(|| {
             Error::protocol(ErrorTag::InvalidValue, "the confirm-timeout is too long")
         })?;

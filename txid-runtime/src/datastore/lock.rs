@@ -5,7 +5,6 @@ use std::time::{Instant, SystemTime};
 
 use super::transaction::Transaction;
 use super::{Actor, Lock, Store, Stores};
-use crate::tree::Reconcile;
 use crate::{Error, ErrorTag};
 
 impl Transaction<'_> {
@@ -45,9 +44,7 @@ impl Stores {
             ) {
                 (Some(lock), ..) => return denied(lock.session, "is locked already"),
                 (_, Store::Candidate, Some(candidate), _)
-                    if !candidate.guards.is_empty()
-                        || !Reconcile::diff(self.root(), &candidate.base, &candidate.root)
-                            .is_empty() =>
+                    if candidate.is_in_use(self.root(), &state.running.root) =>
                 {
                     return denied(0, "has changes that are neither committed nor discarded");
                 }

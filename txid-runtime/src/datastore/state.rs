@@ -45,6 +45,8 @@ pub(super) struct Candidate {
     pub indexes: Indexes,
     /// Running when the candidate left it.
     pub base: Branch,
+    /// An edit has changed it since.
+    pub modified: bool,
     pub guards: Vec<Guards>,
 }
 

@@ -203,7 +203,7 @@ impl Transaction<'_> {
         let root = new.clone();
         if store == Store::Candidate {
             let candidate = self.candidate();
-            (candidate.root, candidate.indexes) = (root, indexes);
+            (candidate.root, candidate.indexes, candidate.modified) = (root, indexes, true);
         } else if !diff.is_empty() {
             let mut history = self.state.stamped(store)?.history.clone();
             history.record(txid);

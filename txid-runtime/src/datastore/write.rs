@@ -31,6 +31,8 @@ pub(crate) struct Editor<'e, 't> {
     original: Branch,
     tree: Branch,
     applied: Applied,
+    /// For the candidate. They are kept as one, so that none of them wins over another.
+    guards: Guard,
 }
 
 impl Editor<'_, '_> {
@@ -46,8 +48,7 @@ impl Editor<'_, '_> {
             return Ok(());
         }
         if self.store == Store::Candidate {
-            let actor = transaction.actor.clone();
-            transaction.candidate().add_guard(&actor, guard);
+            self.guards.join(guard);
             return Ok(());
         }
         let view = View::new(transaction.stores.root(), &self.original);
@@ -83,9 +84,19 @@ impl Transaction<'_> {
             tree: original.clone(),
             original,
             applied: Applied::default(),
+            guards: Guard::default(),
         };
         edits(&mut editor)?;
-        let Editor { tree, applied, .. } = editor;
+        let Editor {
+            tree,
+            applied,
+            guards,
+            ..
+        } = editor;
+        if !guards.is_empty() {
+            let actor = self.actor.clone();
+            self.candidate().add_guard(&actor, guards);
+        }
         let proposal = Proposal {
             written: applied.written,
             ..tree.into()
@@ -219,11 +230,13 @@ impl Stores {
                 }
                 (Source::Store(source), _) => {
                     let root = transaction.state.root(source)?.clone();
-                    transaction.write(target, transaction.readable(root).into())?;
+                    let readable = transaction.readable(root.clone());
+                    let is_whole = readable.is_same(&root);
+                    transaction.write(target, readable.into())?;
                     match (source, &mut transaction.state.candidate) {
                         // It has all of running's changes now, so a commit would undo none.
-                        (Store::Running, Some(candidate)) => {
-                            candidate.base = transaction.state.running.root.clone();
+                        (Store::Running, Some(candidate)) if is_whole => {
+                            (candidate.base, candidate.modified) = (root, false);
                         }
                         (Store::Startup, None) if target == Store::Candidate => {
                             transaction.detach_candidate()?;

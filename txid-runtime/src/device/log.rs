@@ -9,7 +9,7 @@ use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Metadata, Subscriber};
 
-use crate::server::date_and_time;
+use crate::value::date_and_time;
 
 /// Does nothing if the firmware has set a subscriber.
 pub(super) fn install(level: LevelFilter) {

@@ -149,6 +149,9 @@ impl Walk<'_> {
     ) -> Result<(), Error> {
         self.path.0.push(item.step.clone());
         let result = self.operate(node, parent, item, inherited);
+        if result.is_err() && self.continue_on_error && inherited == Op::Replace {
+            self.restore(node, parent);
+        }
         self.path.0.pop();
         match result {
             Err(error) if self.continue_on_error => self.applied.errors.push(error),
@@ -281,12 +284,30 @@ impl Walk<'_> {
         result
     }
 
+    /// The step to the node at the path, and its parent before the edit.
+    fn place_before(&self) -> Option<(&Step, View<'_>)> {
+        let (step, above) = self.path.0.split_last()?;
+        Some((step, View::new(self.root, &self.before).descend(above)?))
+    }
+
     /// Whether the node at the path was there before the edit.
     fn existed(&self) -> bool {
-        self.path.0.split_last().is_some_and(|(last, above)| {
-            let parent = View::new(self.root, &self.before).descend(above);
-            parent.is_some_and(|parent| parent.exists(last))
-        })
+        (self.place_before()).is_some_and(|(step, parent)| parent.exists(step))
+    }
+
+    /// Puts the node at the path back into its emptied parent: a failed operation deletes nothing.
+    fn restore(&self, node: Node, parent: &mut Branch) {
+        let Some((step, before)) = self.place_before() else {
+            return;
+        };
+        let now = View::new(node, parent);
+        let is_rival = |other: Node| other.excludes(step.node) && now.has(other);
+        if let Some(data) = before.at(step)
+            && !now.exists(step)
+            && !node.children().any(is_rival)
+        {
+            parent.put(step, data.into_owned());
+        }
     }
 
     fn note_subtree(&mut self) {

@@ -15,6 +15,8 @@ pub(crate) struct Guard {
     own: ClientTxid,
     /// Further c-txids that the same edit gave for this node. All have to match.
     also: Vec<ClientTxid>,
+    /// With no c-txid, it must not have changed in running since the candidate left it.
+    watched: bool,
     children: BTreeMap<Step, Guard>,
 }
 
@@ -58,8 +60,28 @@ impl Guard {
         }
     }
 
+    /// Keeps a condition on the candidate that has no c-txid, and so takes the place of none.
+    #[cfg(feature = "restconf")]
+    pub(crate) fn watch(&mut self) {
+        self.watched = true;
+    }
+
+    /// Adds more conditions of the same request.
+    pub(crate) fn join(&mut self, other: Self) {
+        if self.is_empty() {
+            *self = other;
+            return;
+        }
+        self.require(other.own);
+        self.also.extend(other.also);
+        self.watched |= other.watched;
+        for (step, child) in other.children {
+            self.children.entry(step).or_default().join(child);
+        }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
-        !self.own.is_given() && self.children.is_empty()
+        !self.own.is_given() && !self.watched && self.children.is_empty()
     }
 
     fn add(&mut self, node: Node, payload: &Payload, inherited: bool) {
@@ -109,6 +131,7 @@ impl Guard {
         if later.own.is_given() {
             (self.own, self.also) = (later.own, later.also);
         }
+        self.watched |= later.watched;
         for (step, child) in later.children {
             self.children.entry(step).or_default().update(child);
         }
@@ -165,12 +188,15 @@ struct Check<'a> {
 impl Check<'_> {
     fn node(&mut self, guard: &Guard, inherited: ClientTxid) {
         let client = guard.own.or(inherited);
-        if client.is_given() {
+        if client.is_given() || guard.watched {
             let (txid, depth) = self.root.closest_txid(&self.path.0);
-            let explicit = guard.own.is_given();
+            let explicit = guard.own.is_given() || guard.watched;
             let overtaken = self.since.is_some_and(|since| txid.stamp > since.stamp);
             let mut claims = guard.also.iter().copied().chain([client]);
-            let failed = claims.find(|&claim| overtaken || !self.history.matches(claim, txid));
+            let failed = match client.is_given() {
+                true => claims.find(|&claim| overtaken || !self.history.matches(claim, txid)),
+                false => overtaken.then(|| ClientTxid::request(true, false)),
+            };
             // The deepest explicit failure is the most useful, or else the first inherited one.
             let is_worse =
                 |worst: &Mismatch| explicit && (!worst.explicit || depth > worst.path.0.len());

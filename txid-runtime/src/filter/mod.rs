@@ -12,5 +12,7 @@ pub(crate) use options::{Content, Defaults, OriginFilter, Origins, Read, Visibil
 #[cfg(feature = "push")]
 pub(crate) use read::Position;
 pub(crate) use retain::retain_visible;
+#[cfg(feature = "push")]
+pub(crate) use selection::Instances;
 pub(crate) use selection::Selection;
 pub(crate) use subtree::expression;

@@ -339,7 +339,7 @@ impl<'a, 'r> Walk<'a, 'r> {
         if groups.is_empty() {
             return selections;
         }
-        let (mut named, mut general) = (ClientTxid::default(), ClientTxid::default());
+        let (mut named, mut all, mut outranks) = (None::<ClientTxid>, None::<ClientTxid>, false);
         for group in groups {
             let by_key = key
                 .and_then(|key| group.by_key.get(key))
@@ -352,8 +352,12 @@ impl<'a, 'r> Walk<'a, 'r> {
                 if !self.meets(view, scope, selection) {
                     continue;
                 }
-                let txid = if by_name { &mut named } else { &mut general };
-                *txid = txid.and(selection.txid);
+                let own = selection.txid.or(scope.client);
+                all = Some(all.map_or(own, |all| all.alongside(own)));
+                if by_name {
+                    named = Some(named.map_or(own, |named| named.alongside(own)));
+                    outranks |= selection.txid.is_given();
+                }
                 if selection.whole {
                     scope.whole = true;
                     scope.levels = self
@@ -365,7 +369,10 @@ impl<'a, 'r> Walk<'a, 'r> {
             }
         }
         // What is said of one entry outranks what is said of all.
-        scope.client = named.or(general).or(scope.client);
+        let all = all.unwrap_or(scope.client);
+        scope.client = named
+            .filter(|_| outranks)
+            .map_or(all, |named| named.or(all));
         selections
     }
 

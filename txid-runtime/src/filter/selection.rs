@@ -36,6 +36,11 @@ pub(crate) struct Instances {
 }
 
 impl Instances {
+    #[cfg(feature = "push")]
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Selection> {
+        self.any.iter().chain(self.by_key.values().flatten())
+    }
+
     /// Those of `any` that `instance` may meet, going by the leaves for which `is_final` holds.
     pub(crate) fn candidates<'s>(
         &'s self,

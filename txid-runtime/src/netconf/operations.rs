@@ -152,9 +152,10 @@ impl Request {
                     .count("confirm-timeout")?
                     .unwrap_or(DEFAULT_CONFIRM_TIMEOUT);
                 let confirm = Confirm {
+                    // Taking `false` for true would roll back what the client thinks is final.
                     timeout: p
-                        .get("confirmed")
-                        .map(|_| Duration::from_secs(seconds.into())),
+                        .one_of("confirmed", &[("", ()), ("true", ())])?
+                        .map(|()| Duration::from_secs(seconds.into())),
                     persist: text(&p, "persist"),
                     persist_id: text(&p, "persist-id"),
                 };

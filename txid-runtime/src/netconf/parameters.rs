@@ -43,7 +43,7 @@ fn unknown(name: &str) -> Error {
 
 /// The c-txid on an element of a request that writes, where one is `allowed`. Ignoring one that is
 /// misplaced or in the wrong namespace would turn a conditional change into a plain one.
-fn conditions(tag: &Tag<'_>, allowed: bool) -> Result<ClientTxid, Error> {
+pub(super) fn conditions(tag: &Tag<'_>, allowed: bool) -> Result<ClientTxid, Error> {
     let mut txid = ClientTxid::default();
     for a in &tag.attributes {
         let understood = allowed && read_txid(&mut txid, &a.namespace, a.name, &a.value);

@@ -131,6 +131,9 @@ fn parse(
             error.with_bad_element("rpc")
         })?;
         let request = Request::parse(context, &mut reader, operation)?;
+        if rpc.txid().is_given() && !matches!(request, Request::Read(..)) {
+            super::parameters::conditions(&rpc, false)?;
+        }
         match reader.child()? {
             Some(extra) => {
                 let error = Error::protocol(ErrorTag::UnknownElement, "an rpc holds one operation");

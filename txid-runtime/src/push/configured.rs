@@ -13,8 +13,9 @@ use super::refusal::{self, Refusal};
 use super::subscription::{Input, Origin, Subscription};
 use super::terms::{Context, Terms};
 use crate::schema::Key;
-use crate::server::{self, Call, Core, Output, Session, date_and_time};
+use crate::server::{self, Call, Core, Output, Session};
 use crate::tree::{Branch, ClientTxid};
+use crate::value::date_and_time;
 use crate::{Error, ErrorTag, User};
 
 /// The wait before connecting again, which doubles from the first of these to the second.

@@ -276,7 +276,13 @@ fn modify(core: &Core, session: &Session, input: &ModifyInput) -> Result<Output,
     }
     policy.update_trigger = match (&input.update_trigger, policy.update_trigger) {
         (None, trigger) => trigger,
-        (Some(ModifiedTrigger::Periodic(periodic)), _) => Some(Trigger::Periodic(periodic.clone())),
+        (Some(ModifiedTrigger::Periodic(given)), trigger) => {
+            let mut periodic = given.clone();
+            if let (None, Some(Trigger::Periodic(old))) = (&given.anchor_time, trigger) {
+                periodic.anchor_time.clone_from(&old.anchor_time);
+            }
+            Some(Trigger::Periodic(periodic))
+        }
         (Some(ModifiedTrigger::OnChange(given)), trigger) => {
             let mut on_change = match trigger {
                 Some(Trigger::OnChange(on_change)) => on_change,

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 use super::message::node_of;
 use crate::InteriorNode;
 use crate::datastore::Actor;
-use crate::filter::{Position, Read, Selection};
+use crate::filter::{Instances, Position, Read, Selection};
 use crate::schema::{Node, Path, Schema, Step};
 use crate::server::Filter;
 use crate::tree::{Branch, ClientTxid, View};
@@ -68,7 +68,7 @@ fn selects(selection: &Selection, view: View<'_>, steps: &[Step], content: &Bran
         return here.is_selected();
     }
     let Some((step, rest)) = steps.split_first() else {
-        return here.shows_any();
+        return here.shows_any() && meets_nested(selection, view);
     };
     let branch = match rest {
         [] => Some(content.clone()),
@@ -80,4 +80,30 @@ fn selects(selection: &Selection, view: View<'_>, steps: &[Step], content: &Bran
     let by_key = step.key.as_ref().and_then(|key| instances.by_key.get(key));
     let mut below = instances.any.iter().chain(by_key.into_iter().flatten());
     below.any(|selection| selects(selection, View::new(step.node, &branch), rest, content))
+}
+
+/// A record has to have each value that a filter looks for, at any depth (RFC 5277 sections 3.6 and
+/// 5.1), where a read would give what it has. Siblings of one name are alternatives.
+fn meets_nested(selection: &Selection, view: View<'_>) -> bool {
+    let mut interior = (selection.children.iter()).filter(|(node, _)| node.table.is_some());
+    interior.all(|(&node, instances)| {
+        let views: Vec<_> = match view.entries(node) {
+            Some(entries) => (entries.iter().filter_map(|(_, entry)| entry.branch()))
+                .map(|entry| View::new(node, entry))
+                .collect(),
+            None => view.child(&node.into()).into_iter().collect(),
+        };
+        instances.all().any(|below| {
+            let is_met = |&view: &View<'_>| {
+                Position::new(Read::default(), view, below, ClientTxid::default()).is_selected()
+                    && meets_nested(below, view)
+            };
+            !has_matches(below) || views.iter().any(is_met)
+        })
+    })
+}
+
+fn has_matches(selection: &Selection) -> bool {
+    let mut below = selection.children.values().flat_map(Instances::all);
+    !selection.matches.is_empty() || below.any(has_matches)
 }

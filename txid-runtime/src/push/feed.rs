@@ -111,7 +111,10 @@ impl<'f> Feed<'f> {
             let left = terms.stop?.duration_since(SystemTime::now());
             Instant::now().checked_add(left.unwrap_or_default())
         });
-        let dampened = self.changes.as_ref().and_then(Changes::deadline);
+        let dampened = match (self.terms.as_ref().map(|t| &t.source), &self.changes) {
+            (Some(Source::OnChange(terms)), Some(changes)) => changes.deadline(terms),
+            _ => None,
+        };
         let update = self.next_period.or(dampened).filter(|_| !self.suspended);
         stop.into_iter().chain(update).min()
     }
@@ -174,8 +177,11 @@ impl<'f> Feed<'f> {
     }
 
     fn adopt(&mut self, turn: &Turn<'_>, terms: &Arc<Terms>, state: Arc<State>) {
-        self.terms = Some(terms.clone());
+        let before = self.terms.replace(terms.clone());
+        let trigger = &terms.policy.update_trigger;
+        let keeps_phase = before.is_some_and(|before| before.policy.update_trigger == *trigger);
         self.next_period = match terms.source {
+            _ if keeps_phase => self.next_period,
             Source::Periodic { period, anchor, .. } => {
                 Instant::now().checked_add(anchor.map_or(Duration::ZERO, |at| until(at, period)))
             }

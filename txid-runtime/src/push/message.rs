@@ -9,8 +9,9 @@ use crate::codec::xml::Writer;
 use crate::codec::{Encoder, Metadata, TXID, TXID_MODULE};
 use crate::filter::{Read, Selection};
 use crate::schema::{Node, Path, Schema};
-use crate::server::{Transport, date_and_time};
+use crate::server::Transport;
 use crate::tree::{Branch, View};
+use crate::value::date_and_time;
 
 /// Puts the envelope around what `content` writes, and closes whatever that leaves open.
 pub(super) fn render(

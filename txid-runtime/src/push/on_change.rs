@@ -33,8 +33,8 @@ pub(super) struct Changes {
     /// What the receiver has, as far as that is known.
     sent: Option<Reading>,
     patch_id: u32,
-    /// The end of the dampening period.
-    quiet_until: Instant,
+    /// The start of the dampening period.
+    last_sent: Option<Instant>,
     /// What has happened within it.
     held: Option<Held>,
 }
@@ -56,7 +56,7 @@ impl Changes {
             fresh: true,
             syncing: terms.sync_on_start,
             patch_id: 0,
-            quiet_until: Instant::now(),
+            last_sent: None,
             held: None,
         }
     }
@@ -69,13 +69,16 @@ impl Changes {
         (self.syncing, self.fresh) = (true, true);
     }
 
-    pub(super) fn deadline(&self) -> Option<Instant> {
-        self.held.as_ref().map(|_| self.quiet_until)
+    pub(super) fn deadline(&self, terms: &OnChange) -> Option<Instant> {
+        self.held
+            .as_ref()
+            .and(self.last_sent)
+            .map(|sent| sent + terms.dampening)
     }
 
     /// Sends what is due. If that does not fit, it stays due.
     pub(super) fn update(&mut self, turn: &Turn<'_>, terms: &OnChange) -> Result<(), Full> {
-        let quiet = Instant::now() < self.quiet_until;
+        let quiet = (self.last_sent).is_some_and(|sent| sent.elapsed() < terms.dampening);
         if !self.fresh && (quiet || self.held.is_none()) {
             return Ok(());
         }
@@ -107,7 +110,7 @@ impl Changes {
             }
         };
         if has_sent {
-            self.quiet_until = Instant::now() + terms.dampening;
+            self.last_sent = Some(Instant::now());
         }
         (self.sent, self.held, self.fresh) = (Some(reading), None, false);
         Ok(())

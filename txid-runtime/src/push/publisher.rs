@@ -234,10 +234,16 @@ impl Registry {
     pub(super) fn listen(&self, subscription: &Subscription) -> Pause {
         let mut status = subscription.status();
         (status.listening, status.state) = (true, ReceiverState::Active);
-        let terms = status.terms.clone();
+        let (terms, resync) = (
+            status.terms.clone(),
+            std::mem::take(&mut status.wants_resync),
+        );
         drop(status);
         let pause = subscription.pause();
         self.set_terms(subscription, terms, subscription.is_configured());
+        if resync {
+            subscription.post(Input::Resync);
+        }
         pause
     }
 

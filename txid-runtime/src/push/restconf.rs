@@ -43,13 +43,14 @@ impl Publisher {
     }
 
     /// Starts a subscription that the session's user has established. Each send on `link` is one
-    /// whole notification, and `link` is closed when the subscription ends.
+    /// whole notification, and `link` is closed when the subscription ends. Without a link, it only
+    /// checks that it could.
     pub(crate) fn attach(
         &self,
         session: &Arc<Session>,
         id: u32,
-        link: Arc<dyn Link>,
-    ) -> Result<Attached, Error> {
+        link: Option<Arc<dyn Link>>,
+    ) -> Result<Option<Attached>, Error> {
         let core = self.running()?;
         let mut registry = self.registry();
         let unknown = &refusal::NO_SUCH_SUBSCRIPTION;
@@ -58,8 +59,9 @@ impl Publisher {
             let message = format!("subscription {id} already has its receiver");
             return Err(Error::protocol(ErrorTag::InUse, message));
         }
+        let Some(link) = link else { return Ok(None) };
         registry.start(&core, &subscription, session, link)?;
-        Ok(Attached(core.push.clone(), id))
+        Ok(Some(Attached(core.push.clone(), id)))
     }
 
     /// As `attach`, for the event stream with no subscription established.
@@ -68,16 +70,17 @@ impl Publisher {
         session: &Arc<Session>,
         encoding: Encoding,
         xpath: Option<&str>,
-        link: Arc<dyn Link>,
-    ) -> Result<Attached, Error> {
+        link: Option<Arc<dyn Link>>,
+    ) -> Result<Option<Attached>, Error> {
         let core = self.running()?;
         let spec = xpath.map(|text| Spec::xpath(core.stores.root(), text, &Anydata::default()));
         let mut registry = self.registry();
         let terms = Terms::of_stream(registry.context(&core), STREAM, spec.transpose()?, encoding)?;
+        let Some(link) = link else { return Ok(None) };
         let owner = session.clone();
         let subscription = registry.add(&core, |_| Origin::Plain { owner }, terms)?;
         registry.start(&core, &subscription, session, link)?;
-        Ok(Attached(core.push.clone(), subscription.id))
+        Ok(Some(Attached(core.push.clone(), subscription.id)))
     }
 
     fn running(&self) -> Result<Arc<Core>, Error> {

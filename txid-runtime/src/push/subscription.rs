@@ -72,6 +72,7 @@ pub(super) struct Status {
     /// There is a connection, and so a use for commits and events.
     pub listening: bool,
     pub ended: bool,
+    pub wants_resync: bool,
     inbox: VecDeque<Input>,
 }
 
@@ -107,6 +108,7 @@ impl Subscription {
             excluded: 0,
             listening: false,
             ended: false,
+            wants_resync: false,
             inbox: VecDeque::new(),
         };
         Arc::new(Self {
@@ -164,6 +166,8 @@ impl Subscription {
                 }
             }
             (Input::End(_), _) => status.ended = true,
+            // Over RESTCONF, a resync can come before the receiver does.
+            (Input::Resync, _) if !status.listening => return status.wants_resync = true,
             (Input::Disconnect, _) => {}
             _ if !status.listening => return,
             // A later state has all that an earlier one has to tell, if not commit by commit.

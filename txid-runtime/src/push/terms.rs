@@ -16,7 +16,7 @@ use crate::filter::Selection;
 use crate::schema::{ModuleNames, Node};
 use crate::server::{DatastoreName, Filter};
 use crate::tree::ClientTxid;
-use crate::value::{excerpt, rename_prefixes};
+use crate::value::{DateAndTime, excerpt, rename_prefixes};
 use crate::xpath::XPathFilter;
 use crate::{Anydata, Error, ErrorTag, XPath};
 
@@ -227,17 +227,15 @@ fn time(leaf: &str, text: Option<&str>) -> Result<Option<SystemTime>, Error> {
         let message = format!("the {leaf} {} is no date and time", excerpt(text));
         Error::new(ErrorTag::InvalidValue, message).with_bad_element(leaf)
     };
-    let parse = |text: &str| match text.trim().parse::<jiff::Timestamp>() {
-        Ok(time) => {
-            let microseconds = time.as_microsecond();
-            let distance = Duration::from_micros(microseconds.unsigned_abs());
-            let time = match microseconds < 0 {
+    let parse = |text: &str| {
+        let time = DateAndTime::parse(text.trim()).and_then(|DateAndTime { micros, .. }| {
+            let distance = Duration::from_micros(micros.unsigned_abs());
+            match micros < 0 {
                 true => SystemTime::UNIX_EPOCH.checked_sub(distance),
                 false => SystemTime::UNIX_EPOCH.checked_add(distance),
-            };
-            time.ok_or_else(|| invalid(text))
-        }
-        Err(_) => Err(invalid(text)),
+            }
+        });
+        time.ok_or_else(|| invalid(text))
     };
     text.map(parse).transpose()
 }

@@ -57,17 +57,13 @@ impl Request<'_> {
     ) -> Result<Response, Refusal> {
         media::require(self.headers, EVENT_STREAM)?;
         let mut response = response::text(StatusCode::OK, EVENT_STREAM, String::new());
-        if self.method == Method::HEAD {
-            return Ok(response);
-        }
         let relay = Arc::new(Relay::default());
-        let attached = self.attach(source, parameters.get("filter"), relay.clone());
-        let attached = attached.map_err(|error| operations::refusal(error, &Path::default()))?;
-        let open = Open {
-            relay,
-            _attached: attached,
-        };
-        *response.body_mut() = Body::Events(Box::new(move |link| open.run(&link)));
+        let link = (self.method != Method::HEAD).then(|| relay.clone() as _);
+        let attached = self.attach(source, parameters.get("filter"), link);
+        if let Some(_attached) = attached.map_err(|e| operations::refusal(e, &Path::default()))? {
+            let open = Open { relay, _attached };
+            *response.body_mut() = Body::Events(Box::new(move |link| open.run(&link)));
+        }
         Ok(response)
     }
 
@@ -75,8 +71,8 @@ impl Request<'_> {
         &self,
         source: Source,
         filter: Option<&str>,
-        link: Arc<dyn Link>,
-    ) -> Result<push::Attached, Error> {
+        link: Option<Arc<dyn Link>>,
+    ) -> Result<Option<push::Attached>, Error> {
         let publisher = &self.core.push;
         match source {
             Source::Subscription(id) => publisher.attach(&self.session, id, link),

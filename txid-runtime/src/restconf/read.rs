@@ -173,7 +173,12 @@ fn copy_txids(item: &Item, selection: &mut Selection) {
     if let Body::Children(payload) = &item.body {
         // A key is never pruned, and naming it would select its entry.
         for child in payload.items.iter().filter(|i| !i.step.node.is_key()) {
-            copy_txids(child, selection.at(std::slice::from_ref(&child.step)));
+            // The entries of a leaf-list share a txid, and JSON cannot leave out only some values.
+            let step = match child.step.node.kind {
+                Kind::LeafList => child.step.node.into(),
+                _ => child.step.clone(),
+            };
+            copy_txids(child, selection.at(&[step]));
         }
     }
 }

@@ -167,11 +167,7 @@ impl Request<'_> {
         let Verdict::Proceed(Some(txid)) = verdict? else {
             // What has passed in the candidate must still hold in running at the commit.
             if store == Store::Candidate && self.is_conditional() {
-                let running = View::new(root, &state.running.root);
-                guard.at(&readable).require(ClientTxid {
-                    etag: Some(running.closest_txid(&readable.0).0),
-                    last_modified: None,
-                });
+                guard.at(&readable).watch();
             }
             return Ok(editor.guard(guard)?);
         };

@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub(crate) use builder::{Builder, Call, Output, StateRequest};
 pub(crate) use library::Implemented;
 pub use limits::Limits;
-pub(crate) use monitoring::{Counter, date_and_time};
+pub(crate) use monitoring::Counter;
 pub(crate) use read::{DatastoreName, Filter, Query, Reading};
 pub use session::User;
 pub(crate) use session::{Ending, Link, Permit, Session, Sessions, Transport};

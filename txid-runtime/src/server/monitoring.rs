@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::time::SystemTime;
 
 use super::{Builder, Call, Core, Implemented, Output, Transport};
 use crate::datastore::Store;
 use crate::tree::Branch;
-use crate::value::Element;
+use crate::value::{Element, date_and_time};
 use crate::{
     Anydata, Container, Enumeration, Error, ErrorTag, Identityref, LeafList, List, Module,
     Operation,
@@ -51,11 +50,6 @@ pub(super) fn install(builder: &mut Builder) {
     builder.modules.push(module.yang_1());
     builder.state(|core, _| Ok(state(core)));
     builder.operation::<GetSchema>(get_schema);
-}
-
-/// A `date-and-time` in UTC, to the microsecond.
-pub(crate) fn date_and_time(time: SystemTime) -> String {
-    format!("{:.6}", jiff::Timestamp::try_from(time).unwrap_or_default())
 }
 
 fn state(core: &Core) -> Root {

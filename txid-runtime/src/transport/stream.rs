@@ -14,7 +14,7 @@ use crate::server::Link;
 type SetTimeout<'a> = &'a dyn Fn(Option<Duration>);
 
 /// After this silence, a refused client is taken to have sent all that it will.
-const QUIET: Duration = Duration::from_millis(250);
+const QUIET: Duration = Duration::from_secs(2);
 
 /// Feeds a connection until either end closes it.
 ///

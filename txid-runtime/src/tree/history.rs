@@ -53,6 +53,14 @@ impl ClientTxid {
         }
     }
 
+    /// Two parts of a filter that select one node. Where only one has a txid, the other asks for
+    /// data that the client may not have.
+    pub(crate) fn alongside(self, other: Self) -> Self {
+        let both = self.or(other);
+        let unknown = Self::request(both.etag.is_some(), both.last_modified.is_some());
+        self.or(unknown).and(other.or(unknown))
+    }
+
     /// Two claims about one node. Where they disagree, neither is believed.
     pub(crate) fn and(self, other: Self) -> Self {
         fn both<T: Copy + PartialEq>(a: Option<T>, b: Option<T>, unknown: T) -> Option<T> {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::time::{Duration, SystemTime};
 
+use crate::value::{DateAndTime, date_and_time};
+
 /// Identifies a transaction. It prints as its etag; later transactions of a device compare greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Txid {
@@ -23,11 +25,8 @@ impl Txid {
 
     /// The value of the `last-modified` attribute.
     pub fn last_modified(self) -> String {
-        let time = i64::try_from(self.stamp).map(jiff::Timestamp::from_microsecond);
-        match time {
-            Ok(Ok(time)) if self != Self::PENDING => format!("{time:.6}"),
-            _ => "!".to_owned(),
-        }
+        let time = |txid: Self| date_and_time(txid.time());
+        self.committed().map_or_else(|| "!".to_owned(), time)
     }
 
     /// The time that `last-modified` prints.
@@ -47,9 +46,8 @@ impl Txid {
 
     /// The stamp of exactly this instant.
     pub(crate) fn stamp_at(last_modified: &str) -> Option<u64> {
-        let time: jiff::Timestamp = last_modified.parse().ok()?;
-        let stamp = u64::try_from(time.as_microsecond()).ok()?;
-        (stamp != 0 && time.subsec_nanosecond() % 1000 == 0).then_some(stamp)
+        let time = DateAndTime::parse(last_modified).filter(|time| time.is_exact)?;
+        u64::try_from(time.micros).ok().filter(|&stamp| stamp != 0)
     }
 
     pub(crate) fn committed(self) -> Option<Self> {

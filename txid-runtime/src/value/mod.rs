@@ -2,6 +2,7 @@
 
 mod anydata;
 mod builtin;
+mod date_and_time;
 mod decimal;
 pub mod inet;
 mod read;
@@ -14,6 +15,7 @@ pub use anydata::Anydata;
 pub(crate) use anydata::{Attribute, Content, Element};
 use base64::prelude::{BASE64_STANDARD, Engine};
 pub use builtin::Empty;
+pub(crate) use date_and_time::{DateAndTime, date_and_time};
 pub use decimal::Decimal64;
 pub use read::{ParseValueError, from_str};
 pub(crate) use reference::rename_prefixes;

@@ -295,3 +295,34 @@ fn a_user_who_may_write_nothing_cannot_hold_the_candidate_back() {
     admin.rpc("<commit/>");
     assert_eq!(admin.get().value("system/banner"), "kept");
 }
+
+#[test]
+fn who_may_write_nothing_cannot_start_a_commit_whose_rollback_would() {
+    let (_server, _admin, mut ann) = with_rules(&[]);
+    ann.refused("<commit><confirmed/></commit>", "access-denied");
+    ann.rpc("<commit/>");
+}
+
+#[test]
+fn a_copy_loses_no_edit_that_its_user_cannot_see() {
+    let copy = |from, to| {
+        format!("<copy-config><target><{to}/></target><source><{from}/></source></copy-config>")
+    };
+    let banner = top("system", "<banner>secret</banner>");
+    let rules = [("deny", "*", "/b:system/b:banner"), ("permit", "*", "/")];
+
+    let (_server, mut admin, mut ann) = with_rules(&rules);
+    admin.rpc(&edit("candidate", &banner));
+    ann.rpc(&copy("candidate", "running"));
+    assert!(!admin.get().has("system/banner"));
+    admin.rpc("<commit/>");
+    assert!(admin.get().has("system/banner"));
+
+    let (_server, mut admin, mut ann) = with_rules(&rules);
+    admin.rpc(&edit("candidate", &link("c", "", "")));
+    let etag = admin.edit(&banner);
+    ann.rpc(&copy("running", "candidate"));
+    let system = top(&format!("system txid:etag='{etag}'"), "<name>core</name>");
+    admin.rpc(&edit("candidate", &system));
+    admin.refused("<commit/>", "operation-failed");
+}

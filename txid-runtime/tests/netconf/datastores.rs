@@ -260,3 +260,39 @@ fn no_condition_is_dropped_for_its_place_or_its_namespace() {
     assert_eq!(running_mtu(&mut client), "71");
     client.rpc(&twice(&fresh, &fresh));
 }
+
+#[test]
+fn a_lock_discards_no_edit_that_leads_back_to_what_running_once_had() {
+    let (server, mut client) = start(Device::new());
+    client.rpc(&edit("candidate", &mtu(70)));
+    client.edit(&mtu(70));
+    client.rpc(&edit("candidate", &mtu(900)));
+    connect(&server).refused(&lock("candidate"), "lock-denied");
+    client
+        .rpc("<copy-config><target><candidate/></target><source><running/></source></copy-config>");
+    client.edit(&mtu(80));
+    client.rpc(&lock("candidate"));
+}
+
+#[test]
+fn a_commit_is_not_confirmed_by_the_word_false() {
+    let (_server, mut client) = start(Device::new());
+    client.refused(
+        "<commit><confirmed>false</confirmed></commit>",
+        "invalid-value",
+    );
+}
+
+#[test]
+fn a_txid_on_the_envelope_of_an_edit_is_refused() {
+    let (_server, mut client) = start(Device::new());
+    let txid = "xmlns:t='urn:ietf:params:xml:ns:netconf:txid:1.0' t:etag='stale'";
+    let (base, edit) = (txid_testkit::BASE, "<discard-changes/>");
+    client.send(format!(
+        "<rpc xmlns='{base}' message-id='1' {txid}>{edit}</rpc>"
+    ));
+    assert_eq!(
+        client.receive().value("rpc-error/error-tag"),
+        "unknown-attribute"
+    );
+}

@@ -187,6 +187,22 @@ fn continue_on_error_does_the_rest_and_reports_each_failure() {
 }
 
 #[test]
+fn an_operation_that_fails_within_a_replace_deletes_nothing() {
+    let (_server, mut client) = start(Device::new());
+    let links = "<link><name>c</name></link><link nc:operation='create'><name>a</name></link>";
+    let config = top("links nc:operation='replace'", links);
+    let request = with("<error-option>continue-on-error</error-option>", &config);
+    client.refused(&request, "data-exists");
+    assert_eq!(
+        client
+            .rpc(&txid_testkit::get("running", "", None))
+            .at("links")
+            .outline(),
+        "link(name=a mtu=900) link(name=c)"
+    );
+}
+
+#[test]
 fn an_equal_value_under_a_when_that_turns_false_is_refused() {
     let (_server, mut client) = start(Device::new());
     let (level, off) = (
@@ -260,7 +276,7 @@ fn an_instance_identifier_comes_back_with_our_prefixes() {
 
 #[test]
 fn special_and_malformed_txids_match_nothing() {
-    let (_server, mut client) = start(Device::new());
+    let (_server, mut client) = start(Device::new().nonce(0xabc));
     let etag = client.get().etag().to_owned();
     for bad in [
         "?",

@@ -323,3 +323,25 @@ fn only_operational_tags_a_default_that_was_set() {
         assert_eq!(reply.contains("default=\"true\""), tagged, "{reply}");
     }
 }
+
+#[test]
+fn one_mention_of_a_node_prunes_nothing_that_another_asks_for() {
+    let (_server, mut client) = start(Device::new());
+    let old = client.get().etag().to_owned();
+    let new = client.edit(&link("a", "", "<mtu>70</mtu>"));
+    let known = format!("<link txid:etag='{new}'><name>a</name><queue/></link>");
+    let links = top(
+        "links",
+        &format!("{known}<link><name>a</name><mtu/></link>"),
+    );
+    let links_twice = top(
+        &format!("links txid:etag='{new}'"),
+        "<link><name>b</name></link>",
+    ) + &link("a", "", "");
+    for etag in [&*old, "?", ""] {
+        for subtree in [&links, &links_twice] {
+            let reply = filtered(&mut client, etag, subtree);
+            assert!(reply.contains("mtu=70"), "{reply}");
+        }
+    }
+}

@@ -234,3 +234,17 @@ fn sessions_and_confirmed_commits_are_reported() {
         ["killed", admin.id()]
     );
 }
+
+#[test]
+fn an_event_has_to_have_every_value_that_a_subtree_filter_looks_for() {
+    let (server, mut admin) = start(Device::new());
+    let by = "<changed-by><username>ann</username></changed-by>";
+    let mut client = connect(&server);
+    client.rpc(&create(&format!(
+        "<filter><netconf-config-change xmlns='{YANG}:ietf-netconf-notifications'>
+         <datastore>running</datastore>{by}</netconf-config-change></filter>"
+    )));
+    admin.edit(&link("c", "", ""));
+    connect_as(&server, User::recovery("ann")).edit(&link("d", "", ""));
+    assert_eq!(next(&mut client).value("changed-by/username"), "ann");
+}

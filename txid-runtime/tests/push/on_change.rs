@@ -118,21 +118,33 @@ fn excluded_changes_and_the_first_sync_are_left_out_on_request() {
     assert_eq!(next_patch(&mut client).value("patch-id"), "0");
 }
 
+fn dampening(period: u32) -> String {
+    format!("<yp:on-change><yp:dampening-period>{period}</yp:dampening-period></yp:on-change>")
+}
+
+#[test]
+fn a_dampened_change_comes_when_the_period_is_over() {
+    let (server, mut writer) = start(Device::new());
+    let (mut client, began) = (connect(&server), Instant::now());
+    subscribe(&mut client, &dampening(50));
+    writer.edit(&banner("x"));
+    next_patch(&mut client);
+    assert!(began.elapsed() >= Duration::from_millis(500));
+}
+
 #[test]
 fn dampening_gathers_changes_and_tells_of_churn() {
     let (server, mut writer) = start(Device::new());
     let mut client = connect(&server);
-    let dampening = |period| {
-        format!("<yp:on-change><yp:dampening-period>{period}</yp:dampening-period></yp:on-change>")
-    };
-    let began = Instant::now();
-    subscribe(&mut client, &format!("{}{ETAG}", dampening(200)));
+    let (id, _) = subscribe(&mut client, &format!("{}{ETAG}", dampening(360_000)));
     writer.edit(&(link("a", "", "<mtu>70</mtu>") + &link("c", "", "<mtu>70</mtu>") + &banner("x")));
     writer.edit(&link("c", "", "<mtu>80</mtu>"));
     writer.edit(&link("c", r#"nc:operation="delete""#, ""));
     let last = writer.edit(&(link("a", "", "<mtu>900</mtu>") + &banner("y")));
+    // A shorter period holds at once.
+    let terms = format!("<id>{id}</id>{}{}", datastore("running"), dampening(0));
+    client.rpc(&sn("modify-subscription", &terms));
     let patch = next_patch(&mut client);
-    assert!(began.elapsed() >= Duration::from_secs(2));
     assert_eq!(
         edits(&patch),
         [

@@ -214,12 +214,20 @@ fn a_subscription_follows_the_filter_that_it_names() {
 #[test]
 fn a_subscription_ends_at_its_stop_time() {
     let (_server, mut client) = start(Device::new());
-    let soon = jiff::Timestamp::now().as_second() + 3;
-    let stop = jiff::Timestamp::from_second(soon).unwrap();
-    subscribe(
-        &mut client,
-        &format!("{ON_CHANGE}<stop-time>{stop}</stop-time>"),
-    );
+    // On a busy machine the time may pass before the request is read.
+    let (soon, stop) = (1..30)
+        .find_map(|margin| {
+            let soon = jiff::Timestamp::now().as_second() + 2 * margin;
+            let stop = jiff::Timestamp::from_second(soon).unwrap();
+            let trigger = "<yp:on-change><yp:sync-on-start>false</yp:sync-on-start></yp:on-change>";
+            let terms = format!(
+                "{}{trigger}<stop-time>{stop}</stop-time>",
+                datastore("running")
+            );
+            let reply = client.try_rpc(&sn("establish-subscription", &terms));
+            reply.is_ok().then_some((soon, stop))
+        })
+        .unwrap();
     while listed(&mut client).has("subscriptions") {
         assert!(
             jiff::Timestamp::now().as_second() < soon + 60,
@@ -269,4 +277,34 @@ fn compare_and_the_hint_of_a_refusal_come_in_json() {
     let reply = post("ietf-nmda-compare", "compare", sides);
     let edit = r#""value":{"box:banner":"x"},"ietf-netconf-txid-nmda-compare:most-recent":{"etag-value":"!"}"#;
     assert!(reply.contains(edit), "{reply}");
+}
+
+#[test]
+fn a_modified_period_keeps_its_anchor_and_a_new_stop_time_its_phase() {
+    let (_server, mut client) = start(Device::new());
+    let periodic =
+        |more: &str| format!("<yp:periodic><yp:period>4000000000</yp:period>{more}</yp:periodic>");
+    let modify = |id: &str, terms: &str| {
+        sn(
+            "modify-subscription",
+            &format!("<id>{id}</id>{}{terms}", datastore("running")),
+        )
+    };
+    let (id, _) = subscribe(&mut client, &periodic(""));
+    // An update that either brought would come in place of the next reply.
+    for year in [9998, 9999] {
+        let never = format!("<stop-time>{year}-12-31T23:59:59Z</stop-time>");
+        assert_eq!(client.rpc(&modify(&id, &never)).name, "ok");
+    }
+    let anchor = jiff::Timestamp::from_second(jiff::Timestamp::now().as_second() - 3600).unwrap();
+    client.rpc(&modify(
+        &id,
+        &periodic(&format!("<yp:anchor-time>{anchor}</yp:anchor-time>")),
+    ));
+    client.rpc(&modify(&id, &periodic("")));
+    let kept = listed(&mut client);
+    assert_eq!(
+        kept.value("subscriptions/subscription/periodic/anchor-time"),
+        anchor.to_string()
+    );
 }

@@ -201,3 +201,26 @@ fn the_body_of_a_delete_and_an_etag_header_guard_a_write() {
         .json(json!({}))
         .gives(204);
 }
+
+#[test]
+fn a_stale_txid_for_the_candidate_yields_only_to_one_of_a_later_request() {
+    let patch = "PATCH /restconf/ds/ietf-datastores:candidate/box:links/link=a";
+    for is_one_request in [false, true] {
+        let mut rig = Rig::new();
+        let stale = rig.root_etag();
+        let fresh = rig.netconf.edit(&link("a", "", "<mtu>71</mtu>"));
+        let mut entry = json!({"name": "a", "mtu": 70});
+        if is_one_request {
+            entry["@"] = json!({crate::rig::ETAG: fresh});
+        }
+        let body = json!({"box:link": [entry]});
+        rig.call(patch)
+            .with("etag", &stale)
+            .json(body.clone())
+            .gives(204);
+        if !is_one_request {
+            rig.call(patch).with("if-match", "*").json(body).gives(204);
+        }
+        rig.netconf.refused("<commit/>", "operation-failed");
+    }
+}

@@ -73,11 +73,11 @@ fn post(folder: &TempDir, operation: &str, media_type: &str, body: &str) -> Stri
         "Content-Type: {media_type}\r\nContent-Length: {}",
         body.len()
     );
-    write!(
-        socket,
-        "{OPERATIONS}:{operation} HTTP/1.0\r\n{headers}\r\n\r\n{body}"
-    )
-    .unwrap();
+    let line = match operation.contains(':') {
+        true => format!("POST /restconf/operations/{operation}"),
+        false => format!("{OPERATIONS}:{operation}"),
+    };
+    write!(socket, "{line} HTTP/1.0\r\n{headers}\r\n\r\n{body}").unwrap();
     let mut stream = Stream(BufReader::new(socket));
     let (head, body) = (stream.block(), std::io::read_to_string(stream.0).unwrap());
     assert!(head[0].contains(" 20"), "{head:?} {body}");
@@ -222,4 +222,36 @@ fn a_dynamic_subscription_is_never_taken_for_unchanged() {
         let pruned = rig.get(path).with("etag", &etag).gives(200);
         assert!(pruned.text().contains(r#""stream":"NETCONF""#), "{path}");
     }
+}
+
+#[test]
+fn head_has_the_status_of_get() {
+    let (rig, _folder) = listening();
+    let head = |path: &str| {
+        rig.call(&format!("HEAD /restconf/{path}"))
+            .with("accept", "text/event-stream")
+    };
+    head("streams/NETCONF/xml").gives(200);
+    head("streams/NETCONF/xml?filter=((").gives(400);
+    head("subscriptions/999").gives(404);
+}
+
+#[test]
+fn a_resync_waits_for_the_receiver() {
+    let (_rig, folder) = listening();
+    let terms = json!({
+        "ietf-yang-push:datastore": "ietf-datastores:running",
+        "ietf-yang-push:on-change": {"sync-on-start": false},
+    });
+    let output = post_json(&folder, "establish-subscription", terms);
+    let input = json!({"ietf-yang-push:input": {"id": output["id"]}}).to_string();
+    post(
+        &folder,
+        "ietf-yang-push:resync-subscription",
+        crate::rig::JSON,
+        &input,
+    );
+    let url = output["ietf-restconf-subscribed-notifications:uri"].as_str();
+    let update = Stream::open(&folder, url.unwrap(), 200).json();
+    assert!(update["ietf-yang-push:push-update"].is_object(), "{update}");
 }

@@ -228,3 +228,19 @@ fn if_match_is_inherited_and_with_no_history_every_node_must_have_it() {
         .with("if-match", &a)
         .gives(204);
 }
+
+#[test]
+fn a_leaf_list_is_pruned_whole_or_not_at_all() {
+    let mut rig = Rig::new();
+    let etag = rig.netconf.edit(&top("system", "<dns>a</dns><dns>b</dns>"));
+    let read = |etag: &str| {
+        let body = json!({"box:system": {"dns": ["b"], "@dns": [{ETAG: etag}]}});
+        rig.get("box:system").json(body).data()["box:system"].take()
+    };
+    assert_eq!(read("stale")["dns"], json!(["a", "b"]));
+    let pruned = read(&etag);
+    assert!(
+        pruned["dns"].is_null() && pruned["@dns"][0][ETAG] == "=",
+        "{pruned}"
+    );
+}
