@@ -20,6 +20,9 @@ use crate::server::{Core, Transport, User};
 
 const BACKLOG: i32 = 128;
 
+/// With Linux's default, a long reply takes a third longer: each end keeps waiting for the other.
+const SEND_BUFFER: usize = 512 << 10;
+
 /// A listening socket, whose file goes when it does.
 pub(crate) struct Socket {
     pub listener: UnixListener,
@@ -139,6 +142,8 @@ fn accept(core: &Arc<Core>, stream: UnixStream, stopping: &Arc<AtomicBool>) -> i
             return Ok(());
         }
     };
+    // The system may give less, or refuse.
+    let _ = net::sockopt::set_socket_send_buffer_size(&stream, SEND_BUFFER);
     stream.set_write_timeout(Some(core.limits.send_timeout))?;
     let (core, stopping, stream) = (core.clone(), stopping.clone(), Arc::new(stream));
     let closer = Arc::downgrade(&stream);
