@@ -56,7 +56,10 @@ impl Transaction<'_> {
         if let Some(access) = &self.actor.access {
             access.check_writer()?;
         }
-        self.candidate();
+        let running = self.state.running.root.clone();
+        let candidate = self.candidate();
+        // An edit that changes nothing here may still ask for what running has lost.
+        candidate.modified |= !candidate.base.is_same(&running);
         Ok(())
     }
 

@@ -262,16 +262,13 @@ impl Stores {
 
 impl Transaction<'_> {
     /// What `copy-config` takes from its source (RFC 8341 section 3.2.6).
-    fn readable(&self, mut root: Branch) -> Branch {
-        if let Some(visibility) = self.actor.visibility() {
-            retain_visible(
-                self.stores.root(),
-                &mut root,
-                &mut Default::default(),
-                visibility,
-            );
-        }
-        root
+    /// It is the very same tree if nothing is left out.
+    fn readable(&self, root: Branch) -> Branch {
+        let (node, mut part) = (self.stores.root(), root.clone());
+        let is_partial = (self.actor.visibility()).is_some_and(|visibility| {
+            retain_visible(node, &mut part, &mut Default::default(), visibility)
+        });
+        if is_partial { part } else { root }
     }
 
     /// Copies running to startup, which needs no rights to the data (RFC 8341 section 3.2.6).

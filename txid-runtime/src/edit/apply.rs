@@ -59,6 +59,7 @@ pub(crate) fn apply(
         before: tree.clone(),
         path: Path::default(),
         continue_on_error: edit.continue_on_error,
+        deleted: BTreeSet::new(),
         applied,
     };
     if edit.default_operation == Op::Replace {
@@ -73,6 +74,8 @@ struct Walk<'a> {
     before: Branch,
     path: Path,
     continue_on_error: bool,
+    /// With `continue_on_error`, what the edit has deleted in so many words.
+    deleted: BTreeSet<Path>,
     applied: &'a mut Applied,
 }
 
@@ -201,6 +204,9 @@ impl Walk<'_> {
             }
             _ if op.removes() || attributes.to_default => {
                 parent.remove(&step);
+                if self.continue_on_error {
+                    self.deleted.insert(self.path.clone());
+                }
                 // A later mention may put the same data back.
                 if exists && child.table.is_some() {
                     self.note_subtree();
@@ -304,6 +310,7 @@ impl Walk<'_> {
         let is_rival = |other: Node| other.excludes(step.node) && now.has(other);
         if let Some(data) = before.at(step)
             && !now.exists(step)
+            && !self.deleted.contains(&self.path)
             && !node.children().any(is_rival)
         {
             parent.put(step, data.into_owned());

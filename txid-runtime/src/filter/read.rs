@@ -94,6 +94,8 @@ struct Scope<'a> {
     /// How many more levels are, if so.
     levels: u32,
     client: ClientTxid,
+    /// Of a mention that selects all of them, beside which others go deeper.
+    covering: Option<ClientTxid>,
     /// Of the closest versioned node that exists.
     txid: Txid,
     content: Content,
@@ -112,6 +114,7 @@ impl<'a> Scope<'a> {
             whole: false,
             levels: u32::MAX,
             client,
+            covering: None,
             txid,
             content: read.content,
             defaults: true,
@@ -339,7 +342,10 @@ impl<'a, 'r> Walk<'a, 'r> {
         if groups.is_empty() {
             return selections;
         }
-        let (mut named, mut all, mut outranks) = (None::<ClientTxid>, None::<ClientTxid>, false);
+        let (mut named, mut all, mut outranks) = (None::<ClientTxid>, scope.covering, false);
+        let (mut covering, mut named_covering) = (scope.covering, None);
+        let add =
+            |to: &mut Option<ClientTxid>, own| *to = Some(to.map_or(own, |to| to.alongside(own)));
         for group in groups {
             let by_key = key
                 .and_then(|key| group.by_key.get(key))
@@ -353,12 +359,16 @@ impl<'a, 'r> Walk<'a, 'r> {
                     continue;
                 }
                 let own = selection.txid.or(scope.client);
-                all = Some(all.map_or(own, |all| all.alongside(own)));
+                add(&mut all, own);
                 if by_name {
-                    named = Some(named.map_or(own, |named| named.alongside(own)));
+                    add(&mut named, own);
                     outranks |= selection.txid.is_given();
                 }
                 if selection.whole {
+                    add(&mut covering, own);
+                    if by_name {
+                        add(&mut named_covering, own);
+                    }
                     scope.whole = true;
                     scope.levels = self
                         .read
@@ -367,6 +377,12 @@ impl<'a, 'r> Walk<'a, 'r> {
                 }
                 selections.push(selection);
             }
+        }
+        if outranks {
+            (scope.covering, covering) = (None, named_covering);
+        }
+        if selections.len() > 1 {
+            scope.covering = covering;
         }
         // What is said of one entry outranks what is said of all.
         let all = all.unwrap_or(scope.client);

@@ -202,6 +202,7 @@ impl Request {
     }
 
     fn parse_invocation(reader: &mut Reader<'_>, tag: Tag<'_>, root: Node) -> Result<Self, Error> {
+        tag.refuse_txid()?;
         if tag.namespace == YANG && tag.name == "action" {
             let (parent, action, input) = Decoder::DATA.nested(reader, root)?;
             if action.kind != Kind::Operation || parent.0.is_empty() {

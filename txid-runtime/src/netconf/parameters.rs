@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::NMDA;
-use crate::codec::xml::{Decoder, Reader, Tag, read_txid};
+use crate::codec::xml::{Decoder, Reader, Tag, misplaced, read_txid};
 use crate::codec::{Op, TXID_MODULE};
 use crate::datastore::{Source, Store};
 use crate::edit::Edit;
@@ -43,7 +43,7 @@ fn unknown(name: &str) -> Error {
 
 /// The c-txid on an element of a request that writes, where one is `allowed`. Ignoring one that is
 /// misplaced or in the wrong namespace would turn a conditional change into a plain one.
-pub(super) fn conditions(tag: &Tag<'_>, allowed: bool) -> Result<ClientTxid, Error> {
+fn conditions(tag: &Tag<'_>, allowed: bool) -> Result<ClientTxid, Error> {
     let mut txid = ClientTxid::default();
     for a in &tag.attributes {
         let understood = allowed && read_txid(&mut txid, &a.namespace, a.name, &a.value);
@@ -58,10 +58,7 @@ fn refuse_misplaced(element: &str, attribute: &str) -> Result<(), Error> {
     if !matches!(attribute, "etag" | "last-modified" | "operation") {
         return Ok(());
     }
-    let message = format!("`{element}` cannot have this attribute `{attribute}`");
-    Err(Error::protocol(ErrorTag::UnknownAttribute, message)
-        .with_detail("bad-attribute", attribute)
-        .with_bad_element(element))
+    Err(misplaced(element, attribute))
 }
 
 /// As [`conditions`], for a parameter in which none is allowed.

@@ -131,8 +131,8 @@ fn parse(
             error.with_bad_element("rpc")
         })?;
         let request = Request::parse(context, &mut reader, operation)?;
-        if rpc.txid().is_given() && !matches!(request, Request::Read(..)) {
-            super::parameters::conditions(&rpc, false)?;
+        if !matches!(request, Request::Read(..)) {
+            rpc.refuse_txid()?;
         }
         match reader.child()? {
             Some(extra) => {

@@ -6,6 +6,7 @@ use super::body::Purpose;
 use super::response::{self, Refusal, Response};
 use super::{Request, name};
 use crate::codec::{Body, Metadata};
+use crate::edit::Guard;
 use crate::schema::{Kind, Node, Path};
 use crate::server::Call;
 use crate::tree::{Branch, View};
@@ -29,10 +30,7 @@ impl Request<'_> {
 
     pub(super) fn invoke(&self, parent: &Path, operation: Node) -> Result<Response, Refusal> {
         let encoding = self.encoding()?;
-        // What an action is asked to act on may have changed since the client read it.
-        let running = self.core.stores.state().running.root.clone();
-        let running = View::new(self.core.stores.root(), &running);
-        self.evaluate(&self.current(running, &parent.0, true))?;
+        self.check_conditions(parent)?;
         let call = Call {
             session: &self.session,
             actor: &self.actor,
@@ -56,6 +54,15 @@ impl Request<'_> {
             after_reply();
         }
         Ok(response)
+    }
+
+    /// What an action is asked to act on may have changed since the client read it.
+    fn check_conditions(&self, parent: &Path) -> Result<(), Error> {
+        let running = &self.core.stores.state().running;
+        let root = View::new(self.core.stores.root(), &running.root);
+        self.evaluate(&self.current(root, &parent.0, true))?;
+        let readable = Path(parent.0[..self.readable(&parent.0)].to_vec());
+        Guard::on(&readable, self.header_txid()).check(root, &running.history, None, &|_| true)
     }
 
     fn input(&self, parent: &Path, operation: Node) -> Result<Branch, Refusal> {

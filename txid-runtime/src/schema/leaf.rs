@@ -203,6 +203,27 @@ impl LeafType {
         }
     }
 
+    /// A value of this union as each member has it that takes its text. A member whose instance is
+    /// missing yields to the next (RFC 7950 section 9.12.4).
+    pub(crate) fn readings(&self, leaf: Node, value: &Value<'_>) -> Vec<(&Self, Value<'static>)> {
+        let Value::Member(own, inner) = value else {
+            return Vec::new();
+        };
+        let (text, own) = (value.text(), usize::from(*own));
+        let others = self
+            .members
+            .iter()
+            .enumerate()
+            .filter(|(place, _)| *place != own);
+        let others = others.filter_map(|(_, member)| {
+            let value = member.parse(leaf.schema(), &text, &ModuleNames(leaf));
+            Some((member, value.ok()?.into_owned()))
+        });
+        let own = self.members.get(own);
+        let own = own.map(|member| (member, inner.borrowed().into_owned()));
+        own.into_iter().chain(others).collect()
+    }
+
     /// Whether `identity`, a value of this type, is derived from `module:name` (and is not it).
     pub(crate) fn derives(&self, identity: &Identity, module: &str, name: &str) -> bool {
         let Type::Identityref { bases, identities } = self.base else {

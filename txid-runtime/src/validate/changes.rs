@@ -9,7 +9,7 @@ use super::marks::{Aspect, Marks};
 use super::reads::{Read, Trigger};
 use super::rules::Rules;
 use crate::schema::table::Order;
-use crate::schema::{Key, Node, Path, Step};
+use crate::schema::{Key, Kind, Node, Path, Step};
 use crate::tree::{Entries, View};
 use crate::xpath::{Cursor, Evaluator, lineage};
 
@@ -54,8 +54,21 @@ pub(super) fn follow(
             .iter()
             .filter(|firing| is_open(read, &firing.scope, &trees))
         {
-            let mut mark =
-                |keys: &[Key]| mark_instances(rules, marks, read.owner, keys, read.aspect);
+            let mut mark = |keys: &[Key]| {
+                mark_instances(rules, marks, read.owner, keys, read.aspect);
+                // An empty container comes and goes with its `when`, which the tree need not record.
+                if read.aspect == Aspect::Presence
+                    && read.owner.kind == Kind::Container
+                    && !rules.identifiers.is_empty()
+                {
+                    let mut steps = steps_to(read.owner, keys);
+                    let list = steps
+                        .iter()
+                        .position(|step| step.node.has_entries() && step.key.is_none());
+                    steps.truncate(list.map_or(usize::MAX, |list| list + 1));
+                    mark_identifiers(rules, &index, marks, &Path(steps));
+                }
+            };
             // Each join alone finds all who are affected, so the one that finds fewest will do.
             let mut searches: Vec<_> = (read.joins.iter().zip(values))
                 .map(|(join, value)| {
@@ -102,6 +115,21 @@ fn mark_instances(rules: &Rules, marks: &mut Marks, node: Node, keys: &[Key], as
         (last.key, levels) = (None, rules[node].level);
     }
     marks.mark(&steps, aspect, levels);
+}
+
+/// Marks the instance-identifiers that name a node at or below the path.
+fn mark_identifiers(rules: &Rules, index: &Index, marks: &mut Marks, path: &Path) {
+    let text = std::cell::LazyCell::new(|| path.to_string());
+    for &leaf in &rules.identifiers {
+        if index.from(leaf.id(), &Key::default(), &[]).next().is_none() {
+            continue;
+        }
+        let within = |record: &&Record| record.value.texts().all(|value| value.starts_with(&*text));
+        let start = Key::of_texts([text.as_str()]);
+        for record in index.from(leaf.id(), &start, &[]).take_while(within) {
+            mark_instances(rules, marks, leaf, &record.keys, Aspect::Value);
+        }
+    }
 }
 
 /// Whether the term that a read matters through may have another value than before.
@@ -271,34 +299,10 @@ impl<'r> Walk<'r, '_> {
             let mut path = new.path();
             path.0.push(step);
             if identified {
-                self.identifiers(&path);
+                mark_identifiers(self.rules, &self.index, self.marks, &path);
             }
             if subtree.is_constrained() {
                 self.marks.mark(&path.0, Aspect::Everything, subtree.levels);
-            }
-        }
-    }
-
-    /// Marks the instance-identifiers that name a node at or below the path.
-    fn identifiers(&mut self, path: &Path) {
-        let text = std::cell::LazyCell::new(|| path.to_string());
-        for &leaf in &self.rules.identifiers {
-            if self
-                .index
-                .from(leaf.id(), &Key::default(), &[])
-                .next()
-                .is_none()
-            {
-                continue;
-            }
-            let within =
-                |record: &&Record| record.value.texts().all(|value| value.starts_with(&*text));
-            for record in self
-                .index
-                .from(leaf.id(), &Key::of_texts([text.as_str()]), &[])
-                .take_while(within)
-            {
-                mark_instances(self.rules, self.marks, leaf, &record.keys, Aspect::Value);
             }
         }
     }

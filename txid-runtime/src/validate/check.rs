@@ -7,7 +7,7 @@ use super::marks::{Marks, Next, Visitor};
 use super::rules::{Rules, Unique};
 use crate::error::{Info, YANG};
 use crate::schema::table::Type;
-use crate::schema::{InCase, Kind, LeafType, ModuleNames, Node};
+use crate::schema::{InCase, Kind, LeafType, Node};
 use crate::tree::View;
 use crate::value::{Element, Value, excerpt};
 use crate::xpath::{Cursor, Evaluator};
@@ -194,18 +194,9 @@ impl<'a> Check<'_, 'a> {
     ) -> Result<bool, Error> {
         let node = leaf.node();
         match (leaf_type.leafref, leaf_type.base, value) {
-            // A member whose instance is missing yields to any other that takes the text
-            // (RFC 7950 section 9.12.4).
-            (None, _, Value::Member(own, inner)) => {
-                let text = value.text();
-                for (place, member) in (0..).zip(&leaf_type.members) {
-                    let value = match place == *own {
-                        true => Ok(inner.borrowed()),
-                        false => member.parse(node.schema(), &text, &ModuleNames(node)),
-                    };
-                    if let Ok(value) = value
-                        && self.has_instance(leaf, member, &value)?
-                    {
+            (None, _, Value::Member(..)) => {
+                for (member, value) in leaf_type.readings(node, value) {
+                    if self.has_instance(leaf, member, &value)? {
                         return Ok(true);
                     }
                 }
@@ -220,7 +211,7 @@ impl<'a> Check<'_, 'a> {
                 Some((_, targets)) => self.evaluator.holds(targets, leaf),
                 None => Ok(false),
             },
-            (None, Type::InstanceIdentifier, _) => Ok(self.evaluator.identified(leaf).is_some()),
+            (None, Type::InstanceIdentifier, _) => Ok(self.evaluator.identified(leaf)?.is_some()),
             _ => Ok(true),
         }
     }

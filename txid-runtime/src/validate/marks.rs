@@ -96,6 +96,10 @@ impl Marks {
         (lowest != 0).then_some(lowest)
     }
 
+    pub(super) fn repeat(&mut self, level: u64) {
+        self.levels |= level;
+    }
+
     pub(super) fn walk<'a>(
         &self,
         top: &Cursor<'a>,

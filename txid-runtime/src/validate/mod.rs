@@ -13,6 +13,7 @@ mod marks;
 mod operation;
 mod order;
 mod reads;
+mod rest;
 mod rules;
 mod settle;
 #[cfg(test)]
@@ -83,7 +84,7 @@ impl Validator {
         written: &dyn Fn(&Path) -> bool,
     ) -> Result<Settled, Error> {
         let mut marks = Marks::default();
-        let mut index = match &known.index {
+        let index = match &known.index {
             Some(index) => changes::follow(
                 &self.rules,
                 &self.root(old),
@@ -97,36 +98,14 @@ impl Validator {
             }
         };
         let original = View::new(self.schema.root(), old);
-        let mut rounds = settle::Rounds::default();
-        while let Some(level) = marks.take_level() {
-            let evaluator = self.rules.evaluator(Some(&index));
-            let effects = settle::effects(&self.rules, &evaluator, &self.root(new), &marks, level)?;
-            drop(evaluator);
-            if effects.is_empty() {
-                continue;
-            }
-            let root = View::new(original.node, new);
-            settle::refuse(&effects, &|path| {
-                written(path) || settle::is_new(original, root, path)
-            })?;
-            let before = new.clone();
-            rounds.apply(&effects, new, 0)?;
-            index = changes::follow(
-                &self.rules,
-                &self.root(&before),
-                &index,
-                &self.root(new),
-                &mut marks,
-            );
-        }
+        let is_written = |tree: &Branch, path: &Path| {
+            written(path) || settle::is_new(original, View::new(original.node, tree), path)
+        };
+        let mut settled = rest::Settling::run(self, new, (index, marks), &is_written)?;
         if !known.valid {
-            marks = Marks::everything();
+            settled.marks = Marks::everything();
         }
-        Ok(Settled {
-            changed: rounds.any(),
-            index,
-            marks,
-        })
+        Ok(settled)
     }
 
     /// Whether a false `when` at or above `path` keeps that node out of a settled tree.

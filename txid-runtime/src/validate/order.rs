@@ -7,8 +7,11 @@ use super::rules::Rules;
 use crate::schema::{Kind, Node};
 use crate::xpath::lineage;
 
-/// Longer chains share the last level, which is repeated until nothing changes.
+/// For the `when`s in or after a cycle, and at the end of a longer chain.
 const LAST_LEVEL: u8 = 63;
+
+/// The bit of the last level, within which the order is not known.
+pub(super) const UNORDERED: u64 = 1 << LAST_LEVEL;
 
 pub(super) fn assign_levels(rules: &mut Rules, nodes: &[Node]) {
     let Some(schema) = nodes.first().map(|node| node.schema()) else {
@@ -69,7 +72,7 @@ fn level(node: Node, before: &[Vec<Node>], levels: &mut [Option<u8>]) -> u8 {
         return known;
     }
     // A cycle, which YANG forbids but an overestimate can make, ends here.
-    levels[node.id()] = Some(0);
+    levels[node.id()] = Some(LAST_LEVEL);
     let after = before[node.id()]
         .iter()
         .map(|&other| level(other, before, levels) + 1)

@@ -1,6 +1,7 @@
 //! What a `when` does: it removes data, and keeps defaults out of use (RFC 7950 section 8.2).
 
 use super::marks::{Marks, Next, Visitor};
+use super::order::UNORDERED;
 use super::rules::Rules;
 use crate::schema::{Kind, Node, Path};
 use crate::tree::{Branch, DataRef, View};
@@ -11,9 +12,15 @@ use crate::{Error, ErrorTag};
 const MAX_ROUNDS: usize = 256;
 
 pub(super) struct Effect<'r> {
-    parent: Path,
-    node: Node,
+    pub parent: Path,
+    pub node: Node,
     action: Action<'r>,
+}
+
+impl Effect<'_> {
+    pub(super) fn removes(&self) -> bool {
+        matches!(self.action, Action::Remove(_))
+    }
 }
 
 enum Action<'r> {
@@ -23,6 +30,7 @@ enum Action<'r> {
 }
 
 /// Evaluates the marked `when`s of one level, and gives what has to change for them.
+/// Unordered ones remove nothing while a default has yet to appear or vanish.
 pub(super) fn effects<'r: 'a, 'a>(
     rules: &'r Rules,
     evaluator: &Evaluator<'a>,
@@ -36,7 +44,12 @@ pub(super) fn effects<'r: 'a, 'a>(
         level,
         effects: Vec::new(),
     };
-    marks.walk(top, &mut visitor).map(|()| visitor.effects)
+    marks.walk(top, &mut visitor)?;
+    let mut effects = visitor.effects;
+    if level == UNORDERED && !effects.iter().all(Effect::removes) {
+        effects.retain(|effect| !effect.removes());
+    }
+    Ok(effects)
 }
 
 struct Level<'r, 'e, 'a> {
@@ -101,6 +114,11 @@ pub(super) fn not_allowed(parent: &Path, node: Node, when: &Expression) -> Error
     Error::new(ErrorTag::UnknownElement, message)
         .with_bad_element(node.name)
         .at(parent.join(node))
+}
+
+pub(super) fn circle(node: Node) -> Error {
+    let message = format!("the `when` of {node} depends on others in a circle");
+    Error::new(ErrorTag::OperationFailed, message)
 }
 
 /// Whether the new tree has data at or below the path that the old one lacks.
@@ -169,8 +187,7 @@ impl Rounds {
             if matches!(action, Action::Remove(_)) {
                 self.since_removal = 0;
             } else if self.since_removal > MAX_ROUNDS {
-                let message = "the `when` conditions depend on each other in a circle";
-                return Err(Error::new(ErrorTag::OperationFailed, message).at(parent.join(*node)));
+                return Err(circle(*node).at(parent.join(*node)));
             }
             top.update(&parent.0[depth..], |branch| {
                 let mut hidden = branch.hidden().to_vec();

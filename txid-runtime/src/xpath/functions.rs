@@ -202,23 +202,30 @@ impl<'a> Evaluator<'a> {
     }
 
     fn deref(&self, leaf: &Cursor<'a>) -> Result<Vec<Cursor<'a>>, Error> {
-        let (Some(mut leaf_type), Some(mut value)) =
-            (leaf.node().info().leaf_type.as_ref(), leaf.value())
-        else {
-            return Ok(Vec::new());
-        };
-        while let (None, Value::Member(index, inner)) = (leaf_type.leafref, value)
-            && let Some(member) = leaf_type.members.get(usize::from(*index))
-        {
-            (leaf_type, value) = (member, inner);
+        match leaf.node().info().leaf_type.as_ref().zip(leaf.value()) {
+            Some((leaf_type, value)) => self.deref_as(leaf, leaf_type, value),
+            None => Ok(Vec::new()),
         }
+    }
+
+    fn deref_as(
+        &self,
+        leaf: &Cursor<'a>,
+        leaf_type: &'static LeafType,
+        value: &Value<'_>,
+    ) -> Result<Vec<Cursor<'a>>, Error> {
         let Some(path) = leaf_type.leafref else {
-            let identifies = matches!(leaf_type.base, Type::InstanceIdentifier);
-            return Ok(identifies
-                .then(|| self.identified(leaf))
-                .flatten()
-                .into_iter()
-                .collect());
+            if matches!(leaf_type.base, Type::InstanceIdentifier) {
+                return Ok(self.identified(leaf)?.into_iter().collect());
+            }
+            for (member, value) in leaf_type.readings(leaf.node(), value) {
+                let targets = self.deref_as(leaf, member, &value)?;
+                let is_union = !member.members.is_empty() && member.leafref.is_none();
+                if !targets.is_empty() || !(member.require_instance || is_union) {
+                    return Ok(targets);
+                }
+            }
+            return Ok(Vec::new());
         };
         let known = self.leafrefs.borrow().get(&(leaf.node(), path)).cloned();
         let compiled = || Expression::leafref(path, leaf.node()).ok().map(Rc::new);
@@ -233,13 +240,17 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The node that the value of an instance-identifier names.
-    pub(crate) fn identified(&self, leaf: &Cursor<'a>) -> Option<Cursor<'a>> {
+    pub(crate) fn identified(&self, leaf: &Cursor<'a>) -> Result<Option<Cursor<'a>>, Error> {
         let node = leaf.node();
-        let path = Path::parse(node.schema(), &leaf.text()?, &ModuleNames(node), false).ok()?;
-        let target = leaf.ancestor(0).descend(&path.0)?;
+        let parse = |text: &str| Path::parse(node.schema(), text, &ModuleNames(node), false).ok();
+        let path = leaf.text().and_then(|text| parse(&text));
+        let Some(target) = path.and_then(|path| leaf.ancestor(0).descend(&path.0)) else {
+            return Ok(None);
+        };
         let visible = target
             .lineage()
             .all(|node| node.depth() == 0 || self.is_visible(node));
-        (visible && (self.state || target.node().config)).then_some(target)
+        let found = visible && (self.state || target.node().config) && self.exists(&target)?;
+        Ok(found.then_some(target))
     }
 }

@@ -73,6 +73,10 @@ fn an_actions_node_has_to_exist_in_configuration_or_state() {
     client.rpc(&reset("c"));
     client.rpc(&reset("lo"));
     client.refused(&reset("nowhere"), "data-missing");
+    for element in ["<yang:action", "<port", "<name", "<reset"] {
+        let guarded = reset("c").replace(element, &format!("{element} txid:etag='x'"));
+        client.refused(&guarded, "unknown-attribute");
+    }
     assert_eq!(log.take(), ["reset c Some(900)", "reset lo None"]);
     client.rpc(&kick(1));
     assert_eq!(

@@ -326,3 +326,15 @@ fn a_copy_loses_no_edit_that_its_user_cannot_see() {
     admin.rpc(&edit("candidate", &system));
     admin.refused("<commit/>", "operation-failed");
 }
+
+#[test]
+fn a_copy_is_whole_if_what_its_user_may_not_see_is_absent() {
+    let rules = [("deny", "*", "/b:system/b:banner"), ("permit", "*", "/")];
+    let (_server, mut admin, mut ann) = with_rules(&rules);
+    ann.rpc(&edit("candidate", &link("c", "", "")));
+    ann.rpc("<copy-config><target><running/></target><source><candidate/></source></copy-config>");
+    admin.edit(&link("a", "", "<mtu>70</mtu>"));
+    ann.rpc(&edit("candidate", &link("d", "", "")));
+    ann.rpc("<commit/>");
+    assert_eq!(admin.get().value("links/link=a/mtu"), "70");
+}

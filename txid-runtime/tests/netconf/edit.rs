@@ -200,6 +200,14 @@ fn an_operation_that_fails_within_a_replace_deletes_nothing() {
             .outline(),
         "link(name=a mtu=900) link(name=c)"
     );
+
+    let mtu = "<mtu nc:operation='delete'/><mtu nc:operation='create'>70</mtu>";
+    let config = link("a", "nc:operation='replace'", mtu);
+    client.raw(&with(
+        "<error-option>continue-on-error</error-option>",
+        &config,
+    ));
+    assert!(!client.get().outline().contains("mtu=900"));
 }
 
 #[test]

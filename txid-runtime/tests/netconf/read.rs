@@ -345,3 +345,22 @@ fn one_mention_of_a_node_prunes_nothing_that_another_asks_for() {
         }
     }
 }
+
+#[test]
+fn a_deeper_mention_prunes_nothing_of_an_ancestor_that_is_selected_whole() {
+    let (_server, mut client) = start(Device::new());
+    client.edit(&top("system", "<clock><server>s</server></clock>"));
+    let old = client.get().etag().to_owned();
+    let new = client.edit(&top("system", "<clock><poll>9</poll></clock>"));
+    let deeper = top(
+        "system",
+        &format!("<clock txid:etag='{new}'><server/></clock>"),
+    );
+    for whole in [format!("system txid:etag='{old}'"), "system".to_owned()] {
+        let whole = top(&whole, "");
+        for subtree in [format!("{whole}{deeper}"), format!("{deeper}{whole}")] {
+            let reply = filtered(&mut client, "", &subtree);
+            assert!(reply.contains("poll=9"), "{reply}");
+        }
+    }
+}

@@ -96,6 +96,8 @@ fn an_action_takes_input_and_gives_output() {
     );
     let fan = Call::new(&server, "GET fan:fan=a").gives(200);
     spin().with("if-match", fan.header("etag")).gives(200);
+    spin().with("etag", fan.header("etag")).gives(200);
+    spin().with("etag", "\"stale\"").gives(412);
     spin()
         .with("if-match", "\"stale\"")
         .refused(412, "operation-failed");

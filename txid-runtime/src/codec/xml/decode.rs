@@ -64,6 +64,13 @@ fn is_event_filter(node: Node) -> bool {
         && node.module.namespace == "urn:ietf:params:xml:ns:netconf:notification:1.0"
 }
 
+pub(crate) fn misplaced(element: &str, attribute: &str) -> Error {
+    let message = format!("`{element}` cannot have this attribute `{attribute}`");
+    Error::protocol(ErrorTag::UnknownAttribute, message)
+        .with_detail("bad-attribute", attribute)
+        .with_bad_element(element)
+}
+
 impl Tag<'_> {
     pub(crate) fn txid(&self) -> ClientTxid {
         let mut txid = ClientTxid::default();
@@ -76,6 +83,16 @@ impl Tag<'_> {
             );
         }
         txid
+    }
+
+    /// Ignoring a c-txid that has no meaning here would turn a conditional request into a plain one.
+    pub(crate) fn refuse_txid(&self) -> Result<(), Error> {
+        let mut txid = ClientTxid::default();
+        let mut attributes = self.attributes.iter();
+        match attributes.find(|a| read_txid(&mut txid, &a.namespace, a.name, &a.value)) {
+            Some(attribute) => Err(misplaced(self.name, attribute.name)),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn is(&self, node: Node) -> bool {
@@ -149,6 +166,7 @@ impl Decoder {
     ) -> Result<(Path, Node, Branch), Error> {
         let (mut keys, mut found) = (Builder::new(node), None);
         while let Some(tag) = reader.child()? {
+            tag.refuse_txid()?;
             let child = node
                 .children()
                 .chain(node.operations())

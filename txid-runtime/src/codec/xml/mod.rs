@@ -8,7 +8,7 @@ mod writer;
 
 #[cfg(feature = "json")]
 pub(super) use decode::check_default;
-pub(crate) use decode::{Decoder, ElementScope, read_txid};
+pub(crate) use decode::{Decoder, ElementScope, misplaced, read_txid};
 pub(crate) use reader::{Reader, Tag};
 pub(crate) use writer::Writer;
 

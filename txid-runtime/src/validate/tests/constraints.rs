@@ -115,6 +115,23 @@ fn references_hold_from_both_ends() {
     // No port has the slot 7, but the union's other member takes it as a name.
     store.edit("route[prefix='r']/backup:=7").unwrap();
     store.refuses("-port[name='7']", &missing("route[prefix='r']/backup"));
+    store.refuses(
+        "port[name='7']/medium:=copper system/spare:=7",
+        "operation-failed must-violation /m:system/spare",
+    );
+}
+
+#[test]
+fn an_empty_container_under_a_false_when_is_no_instance() {
+    let mut store = Store::network("port[name='a']");
+    let (watch, missing) = (
+        "system/watched:=/m:port[name='a']/laser",
+        "data-missing instance-required /m:system/watched",
+    );
+    store.refuses(watch, missing);
+    store.edit("port[name='a']/medium:=single-mode").unwrap();
+    store.edit(watch).unwrap();
+    store.refuses("-port[name='a']/medium", missing);
 }
 
 #[test]

@@ -67,11 +67,18 @@ impl Store {
             .map(|known| (new, known))
     }
 
+    fn has_unordered_whens(&self) -> bool {
+        self.validator.rules[self.root()].subtree.levels & super::order::UNORDERED != 0
+    }
+
     /// The oracle: every constraint on every instance, with no index and no regard for what changed.
     fn by_everything(&self, new: &Branch) -> Result<Branch, Error> {
         let (validator, rules) = (&self.validator, &self.validator.rules);
         let mut new = self.reconciled(new.clone(), false);
         let (mut marks, mut rounds) = (Marks::everything(), settle::Rounds::default());
+        if self.has_unordered_whens() {
+            validator.settle(&self.tree, &Indexes::default(), &mut new, &|_| false)?;
+        }
         while let Some(level) = marks.take_level() {
             let effects = settle::effects(
                 rules,

@@ -30,6 +30,8 @@ struct System {
     #[yang(max_elements = 2, leafref = "/port/name")]
     uplink: LeafList<String>,
     watched: Option<InstanceIdentifier>,
+    #[yang(must = "not(deref(.)/../medium = 'm:copper')")]
+    spare: Option<Backup>,
     #[yang(must = "count(/route) <= .")]
     max_routes: Option<u8>,
     #[yang(config = false)]

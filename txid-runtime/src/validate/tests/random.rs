@@ -8,7 +8,7 @@ use super::Store;
 use crate::Error;
 use crate::schema::table::{Constraint, Order};
 use crate::schema::{Key, Kind, ModuleNames, Node, Path, Step, When};
-use crate::tree::{Branch, Place, View};
+use crate::tree::{Branch, Place, Reconcile, View};
 use crate::validate::index::Index;
 use crate::validate::marks::{Marks, Next, Visitor};
 use crate::validate::rules::Rules;
@@ -18,7 +18,7 @@ use crate::xpath::{Cursor, Evaluator, Expression, depth_of, lineage};
 
 /// Few, so that references often meet their targets.
 const VALUES: &str = "a b c | 1 2 3 | true false | m:copper m:fibre m:single-mode | low high | up fast \
-    | /m:port[name='a'] /m:port[name='b']/tracing /m:system/second /m:port[name='a']/unit[id='1'] \
+    | /m:port[name='a'] /m:port[name='b']/tracing /m:system/second /m:port[name='a']/laser /m:port[name='a']/unit[id='1'] \
     /m:item[name='a']/size /m:item[name='b']/part[id='1'] /m:top/text";
 
 fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
@@ -347,6 +347,66 @@ fn on_random_constraints() {
         (total / 3..total * 19 / 20).contains(&accepted),
         "{accepted} of {total} accepted"
     );
+}
+
+/// `text()` makes the analysis give up, so that each `when` seems to read every other.
+#[test]
+fn whens_in_an_unknown_order_settle_as_they_do_in_the_true_one() {
+    let schema = schema_of::<Plain>();
+    let mut side_effects = 0;
+    for seed in seeds(150) {
+        let mut rng = Rng::with_seed(seed);
+        let mut writer = Writer::new(&mut rng);
+        let mut owners = editable(schema.root());
+        owners.retain(|node| lineage(*node).all(|above| above.name != "pair"));
+        writer.rng.shuffle(&mut owners);
+        owners.truncate(7);
+        let [mut plain, mut opaque] = [(); 2].map(|()| Rules::compiled(schema).unwrap());
+        let mut setting = format!("seed {seed}");
+        for (place, &owner) in owners.iter().enumerate().skip(1) {
+            let read = owners[place - writer.rng.usize(1..=place.min(2))];
+            let mut names: Vec<_> = lineage(read).map(|node| node.name).collect();
+            names.pop();
+            names.reverse();
+            let text = pick(writer.rng, &["/#", "not(/#)"]).replace('#', &names.join("/"));
+            writer.current = owner;
+            let noisy = format!("{text} or /top/text/text() = 'never'");
+            writer.add(&mut opaque, owner, "when", noisy);
+            setting += &writer.add(&mut plain, owner, "when", text);
+        }
+        let [mut plain, opaque] = [plain, opaque].map(|rules| {
+            let rules = rules.analyzed(schema);
+            Store::new(Validator { schema, rules })
+        });
+        if plain.has_unordered_whens() {
+            continue;
+        }
+        assert!(opaque.has_unordered_whens());
+        writer.named = owners;
+        let (nodes, mut opaque) = (writer.targets(), opaque);
+        for _ in 0..60 {
+            let mut new = plain.tree.clone();
+            let edits: Vec<_> = (0..rng.u8(1..4))
+                .map(|_| mutate(&mut rng, &nodes, &mut new))
+                .collect();
+            match (plain.by_change(&new), opaque.by_change(&new)) {
+                (Ok(ordered), Ok(unordered)) => {
+                    let diff = Reconcile::diff(schema.root(), &ordered.0, &unordered.0);
+                    assert!(diff.is_empty(), "{diff:?} after {edits:?} with {setting}");
+                    let effects = Reconcile::diff(schema.root(), &new, &ordered.0);
+                    side_effects += usize::from(!effects.is_empty());
+                    (plain.tree, plain.known) = ordered;
+                    (opaque.tree, opaque.known) = unordered;
+                }
+                (a, b) => assert_eq!(
+                    a.err().map(|error| error.tag()),
+                    b.err().map(|error| error.tag()),
+                    "after {edits:?} with {setting}"
+                ),
+            }
+        }
+    }
+    assert!(side_effects > 100, "only {side_effects} side effects");
 }
 
 /// Evaluates the `must`s of the marked instances.
