@@ -107,7 +107,7 @@ pub(crate) fn json_root(
     text: &str,
     decoder: json::Decoder<'_>,
 ) -> Result<Branch, Error> {
-    let document = json::Json::parse(text, Limits::MAX_NESTING)?;
+    let document = json::Json::parse(text, Limits::HELD_NESTING)?;
     let is_wrapper = |name: &str| {
         let (module, local) = json::split(name);
         matches!(local, "config" | "data")
@@ -122,7 +122,7 @@ pub(crate) fn json_root(
 
 /// Reads top-level elements, within whatever a saved request or reply has around them.
 pub(crate) fn xml_root(root: Node, text: &str, decoder: Decoder) -> Result<Branch, Error> {
-    let mut reader = Reader::new(text, Limits::MAX_NESTING);
+    let mut reader = Reader::new(text, Limits::HELD_NESTING);
     let mut builder = Builder::new(root);
     let mut next = reader.child()?;
     while let Some(tag) = next.take_if(|tag| is_wrapper(tag)) {

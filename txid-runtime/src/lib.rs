@@ -43,6 +43,9 @@ pub use datastore::{Datastore, Snapshot};
 pub use device::{Device, Server};
 pub use error::{Error, ErrorTag};
 pub use export::export_yang;
+/// The crate whose types [`Server::serve_restconf`] takes and gives.
+#[cfg(feature = "restconf")]
+pub use http;
 pub use operation::Operation;
 pub use schema::Module;
 pub use server::{Limits, User};

@@ -12,10 +12,15 @@ impl<'a> Resolver<'a> {
     /// Gives an expression the names of modules for its prefixes.
     pub(super) fn xpath_value(&self, written: Written<'a, '_>) -> Result<String, String> {
         let prefixes = self.library.prefixes(written.default);
-        let mut module = |prefix: &str| {
+        let mut module = |prefix: &str, identity: Option<&str>| {
             let declared = prefixes.get(prefix).map(|id| &self.schema[id]);
             let named = || self.schema.modules.iter().find(|it| it.name == prefix);
-            declared.or_else(named).map(|it| it.name.as_str())
+            let module = declared.or_else(named)?.name.as_str();
+            let mut identities = self.schema.identities.iter();
+            let defines = |name| {
+                identities.any(|it| it.name == name && self.schema[it.module].name == module)
+            };
+            identity.is_none_or(defines).then_some(module)
         };
         xpath::rename_prefixes(written.text.trim(), &mut module).map_err(|error| match error {
             xpath::RenameError::Unknown(prefix) => format!("the prefix `{prefix}` is unknown"),

@@ -14,6 +14,7 @@ pub enum Error {
     /// Nothing was sent: the edit's closure failed or broke a type, or the model has a flaw.
     Invalid(crate::Error),
     /// The edit was not made, because the device had changed at each attempt.
+    #[non_exhaustive]
     Conflict,
     /// The edit was sent and no answer could be read, so it may or may not have been made.
     Unacknowledged(Box<Error>),

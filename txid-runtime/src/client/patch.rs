@@ -75,6 +75,8 @@ impl PatchEdit {
             match tag.name {
                 "operation" => edit.operation = reader.text().ok()?.trim().to_owned(),
                 "where" => edit.position = reader.text().ok()?.trim().to_owned(),
+                // The value has been checked against the first.
+                "target" if edit.value.is_some() => return None,
                 "target" => edit.target = Target::parse(root, &reader.text().ok()?)?,
                 "point" if !edit.target.foreign => {
                     edit.point = Target::parse(root, &reader.text().ok()?)?.path.0.pop()?.key;
@@ -196,4 +198,24 @@ fn key(list: Node, values: &str) -> Option<Key> {
         key.push(&leaf.parse(&text, &ModuleNames(leaf)).ok()?);
     }
     values.next().is_none().then_some(key)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::client::session::reader;
+    use crate::xpath::tests::model::{Plain, schema_of};
+
+    #[test]
+    fn a_value_is_not_taken_for_a_later_target() {
+        let is_read = |more: &str| {
+            let value = "<value><top xmlns='urn:m'><size>2</size></top></value>";
+            let text = format!("<edit><target>/m:top</target>{value}{more}</edit>");
+            let mut reader = reader(&text);
+            reader.root().unwrap();
+            PatchEdit::read(&mut reader, schema_of::<Plain>().root()).is_some()
+        };
+        assert!(is_read(""));
+        assert!(!is_read("<target>/m:item=a</target>"));
+    }
 }

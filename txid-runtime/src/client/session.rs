@@ -51,7 +51,7 @@ pub(super) struct Session {
 }
 
 pub(super) fn reader(message: &str) -> Reader<'_> {
-    Reader::new(message, Limits::default().nesting)
+    Reader::new(message, Limits::HELD_NESTING)
 }
 
 impl Session {

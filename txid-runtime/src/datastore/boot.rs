@@ -3,6 +3,7 @@
 //! Nothing is written until the configuration has loaded and the handlers have accepted it, so a
 //! boot that is refused leaves the store as it was.
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex};
 
 use super::clock::{Clock, TimeSource};
@@ -11,7 +12,7 @@ use super::{Actor, Commit, Hooks, Participant, State, Store, Stores, Version};
 use crate::Error;
 use crate::schema::{Node, Schema};
 use crate::storage::{Document, Keeper, Migration, Storage, Stored, migrate};
-use crate::tree::{Branch, History, Reconcile, View};
+use crate::tree::{Branch, History, Reconcile};
 use crate::validate::{Indexes, Validator};
 
 #[derive(Default)]
@@ -82,11 +83,12 @@ impl Stores {
             Some(medium) => (medium.boot)(&mut boot, medium.storage)?,
             None => boot.in_memory()?,
         };
-        let earlier_stamp = boot.earlier_stamp;
+        let (earlier_stamp, factory) = (boot.earlier_stamp, boot.options.factory);
         let writer = Writer::new(boot.clock, boot.options.hooks);
         Ok(Arc::new(Self {
             schema,
             validator,
+            factory,
             earlier_stamp,
             published: Mutex::new(Arc::new(state)),
             writer: Mutex::new(writer),
@@ -100,7 +102,7 @@ impl Boot<'_> {
         let state = self.state(self.factory()?, &None, &None)?;
         (self.ready)()?;
         let participants = &mut self.options.hooks.participants;
-        replay(self.node, &state, participants, true, &mut || Ok(()))?;
+        replay(self.node, &state, participants, true, &mut |_| Ok(()))?;
         Ok(state)
     }
 
@@ -117,25 +119,30 @@ impl Boot<'_> {
         }
         let configuration = match (&self.options.import, &stored) {
             (Some(import), _) => self.read(import)?,
-            (None, Some(stored)) => self.stored(stored, &running, &startup)?,
+            (None, Some(stored)) if self.options.startup && stored.has(Store::Startup) => {
+                self.stored(stored, Store::Startup, &startup)?
+            }
+            (None, Some(stored)) => self.stored(stored, Store::Running, &running)?,
             (None, None) => self.factory()?,
         };
         // Whether every stored record is still wanted, and is as this schema would write it.
-        let had_startup = stored.is_some_and(|stored| stored.has(Store::Startup));
+        let had_startup = stored.as_ref().is_some_and(|s| s.has(Store::Startup));
         let intact = running.is_some() && had_startup == startup.is_some();
-        let state = self.state(configuration, &running, &startup)?;
+        let mut state = self.state(configuration, &running, &startup)?;
         (self.ready)()?;
 
         let (importing, offline) = (self.options.import.is_some(), self.options.offline);
-        let mut store = || {
+        let agreed = Cell::new(false);
+        let mut store = |state: &State| {
+            agreed.set(true);
             if offline && !importing {
                 return Ok(());
             }
             if !intact {
-                return keeper.rewrite(&state);
+                return keeper.rewrite(state);
             }
             let old = [&running, &startup].map(|kept| kept.as_ref().map(|kept| &kept.0));
-            match keeper.update(old, &state) {
+            match keeper.update(old, state) {
                 // The next boot would come to the same data, so a full disk need not stop this one.
                 // The first edit that succeeds brings the store up to date.
                 Err(error) if !importing => tracing::error!(%error, "the boot was not stored"),
@@ -147,7 +154,23 @@ impl Boot<'_> {
             true => &mut [][..],
             false => &mut self.options.hooks.participants,
         };
-        replay(self.node, &state, participants, !offline, &mut store)?;
+        if let Err(error) = replay(self.node, &state, participants, !offline, &mut store) {
+            // No handler sees what a client writes to startup, and it must not brick the device.
+            let from_startup = startup.is_some() && !importing && !agreed.get();
+            let Some(stored) = stored.filter(|_| from_startup && running.is_some()) else {
+                return Err(error);
+            };
+            let (path, message) = (error.path(), error.message());
+            tracing::error!(
+                ?path,
+                ?message,
+                "booting with the last running, not with startup"
+            );
+            let last = self.stored(&stored, Store::Running, &running)?;
+            state.running = self.commit(Store::Running, &running, last)?;
+            let participants = &mut self.options.hooks.participants;
+            replay(self.node, &state, participants, true, &mut store)?;
+        }
         if had_startup && !self.options.startup && !offline {
             tracing::warn!("the device has no startup datastore now, so the stored one is dropped");
         }
@@ -164,18 +187,8 @@ impl Boot<'_> {
         Ok(tree.misfits.is_empty().then_some((tree.root, history)))
     }
 
-    /// Startup if both this run and the last have one, and otherwise running without what an
-    /// unconfirmed commit did to it.
-    fn stored(
-        &mut self,
-        stored: &Stored,
-        running: &Kept,
-        startup: &Kept,
-    ) -> Result<Settled, Error> {
-        let (store, kept) = match self.options.startup && stored.has(Store::Startup) {
-            true => (Store::Startup, startup),
-            false => (Store::Running, running),
-        };
+    /// A stored datastore, without what an unconfirmed commit did to it.
+    fn stored(&mut self, stored: &Stored, store: Store, kept: &Kept) -> Result<Settled, Error> {
         let restored = match kept {
             _ if store == Store::Running && stored.pending => {
                 tracing::warn!("rolling back a commit that was not confirmed");
@@ -222,13 +235,9 @@ impl Boot<'_> {
         Ok((root, indexes))
     }
 
-    fn state(&mut self, mut data: Settled, running: &Kept, startup: &Kept) -> Result<State, Error> {
+    fn state(&mut self, data: Settled, running: &Kept, startup: &Kept) -> Result<State, Error> {
         let offered = self.options.startup;
         let startup = offered.then(|| self.commit(Store::Startup, startup, data.clone()));
-        // Deleting startup resets the device to its factory defaults (RFC 6241 section 8.7).
-        if offered && View::new(self.node, &data.0).is_empty() {
-            data = self.factory()?;
-        }
         Ok(State {
             startup: startup.transpose()?,
             running: self.commit(Store::Running, running, data)?,
@@ -269,10 +278,10 @@ fn replay(
     state: &State,
     participants: &mut [Box<dyn Participant>],
     apply: bool,
-    store: &mut dyn FnMut() -> Result<(), Error>,
+    store: &mut dyn FnMut(&State) -> Result<(), Error>,
 ) -> Result<(), Error> {
     if participants.is_empty() {
-        return store();
+        return store(state);
     }
     let (old, new) = (Branch::empty(node), state.running.root.clone());
     let commit = Commit {
@@ -290,7 +299,7 @@ fn replay(
     });
     let result = agreed
         .map_err(|error: Error| error.in_context("a handler refused the configuration"))
-        .and_then(|()| store());
+        .and_then(|()| store(state));
     if result.is_ok() && apply {
         prepared.into_iter().for_each(|change| change.apply());
     } else {

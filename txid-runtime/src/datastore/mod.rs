@@ -38,6 +38,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) struct Stores {
     schema: &'static Schema,
     validator: Validator,
+    factory: Option<crate::storage::Document>,
     /// The last stamp of the runs before this one, if the device has booted from their store.
     pub earlier_stamp: Option<u64>,
     /// Held only to copy or replace the pointer.

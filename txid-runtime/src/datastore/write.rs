@@ -249,13 +249,17 @@ impl Stores {
         })
     }
 
-    /// Empties startup, the only datastore that can be deleted. The right to run the operation is
-    /// all that it takes (RFC 8341 section 3.2.7).
+    /// Resets startup to the factory configuration (RFC 6241 section 8.7.5.2), or else empties it.
+    /// The right to run the operation is all that it takes (RFC 8341 section 3.2.7).
     pub(crate) fn delete_startup(&self, actor: &Actor) -> Result<(), Error> {
         self.transact(actor, |transaction| {
             transaction.check_lock(Store::Startup)?;
-            let empty = Branch::empty(self.root()).into();
-            transaction.privileged(|t| t.write_checked(Store::Startup, empty, false))
+            transaction.privileged(|t| match &self.factory {
+                Some(factory) => (factory.read(self.root()))
+                    .and_then(|root| t.write(Store::Startup, root.into()))
+                    .map_err(|error| factory.blame(error)),
+                None => t.write_checked(Store::Startup, Branch::empty(self.root()).into(), false),
+            })
         })
     }
 }

@@ -70,7 +70,8 @@ impl<R: InteriorNode + Default> Device<R> {
         self
     }
 
-    /// The configuration, as XML or JSON text, to boot with when none is stored or startup is empty.
+    /// The configuration, as XML or JSON text, to boot with when none is stored. `delete-config`
+    /// resets startup to it.
     pub fn factory(mut self, configuration: impl Into<String>) -> Self {
         self.setup.builder.datastore.factory = Some(Document::Text(configuration.into()));
         self

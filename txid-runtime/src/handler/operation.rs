@@ -82,13 +82,7 @@ pub(crate) fn invoke(
     let mut output = guarded(operation, parent, || run(core, &call.input, &context))?;
     let (validator, node) = (core.stores.validator(), operation.child_at(1));
     // The handler may have made an edit, which its output can refer to.
-    let root = match validator.reads_state(node) {
-        true => {
-            core.read(actor, operational(validator.state_read_by(node, parent)))?
-                .root
-        }
-        false => core.stores.state().running.root.clone(),
-    };
+    let root = core.accessible_tree(actor, node, parent)?;
     if let Err(error) = validator.validate_operation(&root, parent, node, &mut output) {
         tracing::error!(%operation, "a handler gave invalid output");
         let mut invalid = failed(format!(
@@ -99,10 +93,6 @@ pub(crate) fn invoke(
         return Err(invalid);
     }
     Ok(Output::of(operation, output))
-}
-
-fn operational(selection: Selection) -> Query {
-    Query::new(DatastoreName::Operational, selection.into())
 }
 
 /// A tree that has the node of an action. Providers are asked only if running lacks it.
@@ -116,7 +106,10 @@ fn tree_with(core: &Core, actor: &Actor, running: &Branch, path: &Path) -> Resul
     }
     let query = Query {
         depth: Some(1),
-        ..operational(Selection::of_paths([path]))
+        ..Query::new(
+            DatastoreName::Operational,
+            Selection::of_paths([path]).into(),
+        )
     };
     Some(core.read(actor, query)?.root)
         .filter(has_node)

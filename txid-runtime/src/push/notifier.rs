@@ -115,7 +115,7 @@ fn send(
     };
     let validator = core.stores.validator();
     // State providers are not asked: the caller may be one, or hold a lock that they need.
-    if validator.reads_state(node) {
+    if validator.reads_state(node, &core.extended) {
         validator.check_types(&parent, node, &content)?;
     } else {
         let root = core.stores.state().running.root.clone();

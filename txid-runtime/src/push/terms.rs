@@ -244,11 +244,11 @@ impl Spec {
     /// An expression whose prefixes are those declared at `scope`, or else the names of modules.
     pub(super) fn xpath(root: Node, text: &str, scope: &Anydata) -> Result<Self, Error> {
         let schema = root.schema();
-        let mut module = |prefix: &str| match scope.0.namespace_of(prefix) {
-            Some(namespace) => schema.module_at(namespace).map(|module| module.name),
-            None => schema.module(prefix).map(|module| module.name),
+        let module = |prefix: &str| match scope.0.namespace_of(prefix) {
+            Some(namespace) => schema.module_at(namespace),
+            None => schema.module(prefix),
         };
-        rename_prefixes(text.trim(), &mut module)
+        rename_prefixes(schema, text.trim(), &module, &mut |module| module.name)
             .and_then(|text| text.parse::<XPath>().map_err(|error| error.to_string()))
             .map(Self::XPath)
             .map_err(|why| Error::new(ErrorTag::InvalidValue, why))

@@ -461,6 +461,7 @@ impl Builder {
             by_namespace: BTreeMap::new(),
             parts: parts.to_vec(),
             shadowed: self.shadowed,
+            identities: Default::default(),
         };
         let mut prefixes = BTreeSet::new();
         prefixes.extend(RESERVED_PREFIXES.map(String::from));

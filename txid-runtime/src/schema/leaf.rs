@@ -276,12 +276,13 @@ impl LeafType {
                 Value::Text(path.to_string().into())
             }
             Type::XPath => {
-                let mut name = |prefix: &str| {
-                    // A module's name needs no declaration (RFC 8639, `stream-xpath-filter`).
-                    let module = lexical.module(Some(prefix));
-                    module.or_else(|| schema.module(prefix)).map(|m| m.name)
+                // A module's name needs no declaration (RFC 8639, `stream-xpath-filter`).
+                let module = |prefix: &str| {
+                    lexical
+                        .module(Some(prefix))
+                        .or_else(|| schema.module(prefix))
                 };
-                Value::Text(rename_prefixes(text.trim(), &mut name)?.into())
+                Value::Text(rename_prefixes(schema, text.trim(), &module, &mut |m| m.name)?.into())
             }
             base => base.read(text, &|prefix| lexical.module(prefix).map(|m| m.name))?,
         };
@@ -389,9 +390,10 @@ impl Node {
                 }
             }
             (Type::XPath, Value::Text(text)) => {
-                let mut prefix =
-                    |name: &str| Some(declare(self, self.schema().module(name)?, declarations));
-                rename_prefixes(text, &mut prefix).map_or(value.text(), Cow::Owned)
+                let (schema, mut prefix) =
+                    (self.schema(), |module| declare(self, module, declarations));
+                rename_prefixes(schema, text, &|name| schema.module(name), &mut prefix)
+                    .map_or(value.text(), Cow::Owned)
             }
             _ => value.text(),
         }

@@ -12,8 +12,8 @@ mod resource;
 pub mod table;
 
 use std::any::TypeId;
-use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 pub use key::Key;
 pub(crate) use leaf::{Invalid, LeafType, Lexical, ModuleNames};
@@ -37,6 +37,8 @@ pub(crate) struct Schema {
     by_name: BTreeMap<&'static str, (&'static ModuleTable, String)>,
     by_namespace: BTreeMap<&'static str, &'static ModuleTable>,
     parts: Vec<&'static Table>,
+    /// By module and name, in order. Only XPath values need them.
+    identities: OnceLock<Vec<(&'static str, &'static str)>>,
     /// The names and routes of the top-level fields whose nodes a later part holds.
     shadowed: Vec<(&'static str, Box<[u16]>)>,
 }
@@ -90,6 +92,28 @@ impl Schema {
 
     pub(crate) fn module_at(&self, namespace: &str) -> Option<&'static ModuleTable> {
         self.by_namespace.get(namespace).copied()
+    }
+
+    /// Whether a leaf can hold this identity, or one that is derived from it.
+    pub(crate) fn has_identity(&self, module: &str, name: &str) -> bool {
+        let identities = self.identities.get_or_init(|| {
+            let mut types: Vec<_> = self.nodes.iter().flat_map(|node| &node.leaf_type).collect();
+            let mut known = BTreeSet::new();
+            while let Some(leaf_type) = types.pop() {
+                types.extend(&leaf_type.members);
+                if let table::Type::Identityref { bases, identities } = leaf_type.base {
+                    known.extend(bases.iter().filter_map(|base| base.split_once(':')));
+                    for identity in *identities {
+                        let own = identity.module.name;
+                        let bases = identity.bases.iter();
+                        known.extend(bases.map(|b| b.split_once(':').unwrap_or((own, b))));
+                        known.insert((own, identity.name));
+                    }
+                }
+            }
+            Vec::from_iter(known)
+        });
+        identities.binary_search(&(module, name)).is_ok()
     }
 
     /// The prefix that stands for a module in the XML we write. No two modules share one.

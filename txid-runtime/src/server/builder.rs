@@ -84,6 +84,9 @@ pub(super) type SessionHook = Box<dyn Fn(&Core, &Session, Option<Ending>) + Send
 
 type Starter = Box<dyn FnOnce(&Arc<Core>) -> Result<(), Error> + Send>;
 
+/// Gives the lists that its providers add entries to.
+type Planner = Box<dyn FnOnce(&'static Schema) -> Result<Vec<Node>, Error> + Send>;
+
 #[derive(Default)]
 pub(crate) struct Builder {
     /// The roots that make up the schema: the firmware's, then the server's own.
@@ -99,6 +102,8 @@ pub(crate) struct Builder {
     pub providers: Vec<Provider>,
     pub access: Option<AccessSource>,
     pub on_session: Vec<SessionHook>,
+    /// Runs before the datastores boot, so that a failure leaves no trace.
+    pub planner: Option<Planner>,
     /// Run once the datastores have booted, before anything is served.
     pub on_start: Vec<Starter>,
     operations: Vec<(TypeId, &'static str, Arc<Handler>)>,
@@ -147,6 +152,7 @@ impl Builder {
             }
             operations.extend(nodes.into_iter().map(|node| (node, handler.clone())));
         }
+        let extended = self.planner.map_or(Ok(Vec::new()), |plan| plan(schema))?;
         let library = Library::new(schema, self.modules, self.datastore.startup);
         self.capabilities.extend(library.capabilities());
         #[cfg(feature = "restconf")]
@@ -162,6 +168,7 @@ impl Builder {
             sessions: Sessions::new(),
             capabilities: self.capabilities,
             library,
+            extended,
             operations,
             providers: self.providers,
             access: self.access,

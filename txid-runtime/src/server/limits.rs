@@ -49,6 +49,9 @@ impl Limits {
     /// Parsers recurse, so this is what a connection's stack is known to hold.
     pub(crate) const MAX_NESTING: usize = 256;
 
+    /// Above all that a device can hold: RESTCONF counts from its target, and replies add wrappers.
+    pub(crate) const HELD_NESTING: usize = 2 * Self::MAX_NESTING;
+
     /// A timeout beyond this is as good as none, and clocks can still add it.
     const FOREVER: Duration = Duration::from_secs(10 * 365 * 24 * 60 * 60);
 

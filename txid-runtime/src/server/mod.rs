@@ -24,7 +24,8 @@ pub use session::User;
 pub(crate) use session::{Ending, Link, Permit, Session, Sessions, Transport};
 
 use crate::datastore::{Actor, Stores};
-use crate::schema::{Node, Schema};
+use crate::schema::{Node, Path, Schema};
+use crate::tree::Branch;
 use crate::{Error, ErrorTag};
 
 /// One running device.
@@ -39,6 +40,8 @@ pub(crate) struct Core {
     /// What NETCONF's hello announces.
     pub capabilities: Vec<String>,
     pub library: library::Library,
+    /// The lists that providers add entries to.
+    pub extended: Vec<Node>,
     operations: BTreeMap<Node, Arc<builder::Handler>>,
     providers: Vec<builder::Provider>,
     access: Option<builder::AccessSource>,
@@ -60,6 +63,30 @@ impl Core {
         }
     }
 
+    /// What the constraints of an input or output see (RFC 8342 section 6.1). They hold whatever
+    /// the caller may read.
+    pub(crate) fn accessible_tree(
+        &self,
+        actor: &Actor,
+        node: Node,
+        parent: &Path,
+    ) -> Result<Branch, Error> {
+        let validator = self.stores.validator();
+        if !validator.reads_state(node, &self.extended) {
+            return Ok(self.stores.state().running.root.clone());
+        }
+        let needed = validator.state_read_by(node, parent).into();
+        let unrestricted = Actor {
+            access: None,
+            ..actor.clone()
+        };
+        let reading = self.read(
+            &unrestricted,
+            Query::new(DatastoreName::Operational, needed),
+        );
+        Ok(reading.map_err(|error| actor.redact(error))?.root)
+    }
+
     /// Runs an rpc or action of the schema: checks rights and input, and calls its handler.
     pub(crate) fn invoke(self: &Arc<Self>, mut call: Call<'_>) -> Result<Output, Error> {
         let (actor, operation) = (call.actor, call.operation);
@@ -71,13 +98,7 @@ impl Core {
             Error::protocol(ErrorTag::OperationNotSupported, message)
         })?;
         let (validator, input) = (self.stores.validator(), operation.child_at(0));
-        let mut root = self.stores.state().running.root.clone();
-        if validator.reads_state(input) {
-            let needed = validator.state_read_by(input, &call.parent).into();
-            root = self
-                .read(actor, Query::new(DatastoreName::Operational, needed))?
-                .root;
-        }
+        let root = self.accessible_tree(actor, input, &call.parent)?;
         validator
             .validate_operation(&root, &call.parent, input, &mut call.input)
             .and_then(|()| handler(self, call))

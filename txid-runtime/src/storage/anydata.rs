@@ -9,9 +9,6 @@ use crate::value::{Attribute, Content, Element};
 const TEXT: u8 = b't';
 const ELEMENT: u8 = b'e';
 
-/// Above all that a decoder lets in, and within the stack.
-const MAX_DEPTH: usize = 2 * Limits::MAX_NESTING;
-
 pub(super) fn write(out: &mut Vec<u8>, element: &Element) {
     let Element {
         namespace,
@@ -64,7 +61,7 @@ pub(super) fn read(input: &mut Input<'_>, depth: usize) -> Result<Element, Fault
     for _ in 0..input.count()? {
         element.content.push(match input.byte()? {
             TEXT => Content::Text(input.text()?.into()),
-            ELEMENT if depth < MAX_DEPTH => Content::Element(read(input, depth + 1)?),
+            ELEMENT if depth < Limits::HELD_NESTING => Content::Element(read(input, depth + 1)?),
             _ => return Err(MALFORMED),
         });
     }

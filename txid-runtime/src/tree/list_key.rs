@@ -18,9 +18,9 @@ pub trait ListEntry: InteriorNode {
 }
 
 /// What can be given for a key of the type `K`: a value, a reference, `&str` for a `String`, or a
-/// tuple of these.
+/// tuple of these. A type of your own can implement it too.
 pub trait IntoKey<K> {
-    #[doc(hidden)]
+    /// The key that this stands for.
     fn into_key(self) -> K;
 }
 

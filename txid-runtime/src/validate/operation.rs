@@ -12,10 +12,12 @@ use crate::xpath::{Cursor, Evaluator, lineage, spine_of};
 
 impl Validator {
     /// Whether the constraints of an input, output or notification read state data, so that
-    /// `validate_operation` needs the operational tree and not only running.
-    pub(crate) fn reads_state(&self, node: Node) -> bool {
+    /// `validate_operation` needs the operational tree and not only running. The system adds entries
+    /// to the lists in `extended`.
+    pub(crate) fn reads_state(&self, node: Node, extended: &[Node]) -> bool {
+        let is_extended = |node| lineage(node).any(|above| extended.contains(&above));
         let mut reads = self.rules[node].outside.iter();
-        reads.any(|read| !read.node.config || read.deep)
+        reads.any(|read| !read.node.config || read.deep || is_extended(read.node))
     }
 
     /// What of the operational tree those constraints read, for an operation on `parent`.

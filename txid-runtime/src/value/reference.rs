@@ -7,7 +7,8 @@ use txid_syntax::xpath::{self, RenameError};
 
 use super::builtin::leaf_value;
 use super::{LeafValue, ParseValueError, Value, excerpt};
-use crate::schema::table::Type;
+use crate::schema::Schema;
+use crate::schema::table::{ModuleTable, Type};
 
 macro_rules! reference {
     ($(#[$doc:meta])* $name:ident) => {
@@ -64,12 +65,20 @@ fn not_xpath(text: &str, error: impl fmt::Display) -> String {
     format!("{} is not an XPath expression: {error}", excerpt(text))
 }
 
-/// As [`xpath::rename_prefixes`], with the messages for a value.
+/// Gives each prefix of an expression the name that `rename` has for its `module`. A literal that
+/// names no identity is the user's text, and stays.
 pub(crate) fn rename_prefixes(
+    schema: &Schema,
     text: &str,
-    rename: &mut dyn FnMut(&str) -> Option<&'static str>,
+    module: &dyn Fn(&str) -> Option<&'static ModuleTable>,
+    rename: &mut dyn FnMut(&'static ModuleTable) -> &'static str,
 ) -> Result<String, String> {
-    xpath::rename_prefixes(text, rename).map_err(|error| match error {
+    let mut rename = |prefix: &str, identity: Option<&str>| {
+        let module = module(prefix)?;
+        let is_name = identity.is_none_or(|name| schema.has_identity(module.name, name));
+        is_name.then(|| rename(module))
+    };
+    xpath::rename_prefixes(text, &mut rename).map_err(|error| match error {
         RenameError::Unknown(prefix) => format!("the prefix `{prefix}` names no known module"),
         RenameError::Syntax(error) => not_xpath(text, error),
     })

@@ -120,7 +120,7 @@ fn retries_are_bounded_and_what_they_saw_is_reported_later() {
         bench.edit(set_mtu("a", 100 + runs));
         increment(root);
     });
-    assert!(matches!(result, Err(Error::Conflict)));
+    assert!(matches!(result, Err(Error::Conflict { .. })));
     assert_eq!(runs, 3);
     assert!(lines(&mirror.sync().unwrap())[0].ends_with(r#""900" -> "103""#));
 }
@@ -149,7 +149,7 @@ fn the_guard_decides_which_changes_conflict() {
         let mut mirror = bench.mirror().guard(guard).retries(0);
         bench.edit(theirs);
         match edit(&mut mirror, ours) {
-            Err(Error::Conflict) => assert!(conflicts),
+            Err(Error::Conflict { .. }) => assert!(conflicts),
             result => assert!(result.is_ok() && !conflicts, "{result:?}"),
         }
         assert_eq!(mirror.config(), &bench.config());
@@ -216,7 +216,10 @@ fn a_reconnect_does_not_hide_a_conflict() {
     let mut mirror = bench.mirror().retries(0);
     bench.cut();
     bench.edit(set_mtu("a", 2000));
-    assert!(matches!(edit(&mut mirror, increment), Err(Error::Conflict)));
+    assert!(matches!(
+        edit(&mut mirror, increment),
+        Err(Error::Conflict { .. })
+    ));
 }
 
 #[test]

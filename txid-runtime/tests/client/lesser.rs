@@ -58,7 +58,7 @@ fn without_txids_reads_are_full_and_a_lock_guards_edits() {
     assert_eq!(mirror.etag(), None);
     bench.edit(set_mtu("b", 100));
     let result = edit(&mut mirror, set_mtu("a", 100));
-    assert!(matches!(result, Err(Error::Conflict)));
+    assert!(matches!(result, Err(Error::Conflict { .. })));
     assert_eq!(
         lines(&edit(&mut mirror, set_mtu("a", 100)).unwrap()).len(),
         2

@@ -1,6 +1,6 @@
 //! A router with references of each kind, state data and operations.
 
-use txid_runtime::{Choice, Container, InstanceIdentifier, List, Module, Operation};
+use txid_runtime::{Choice, Container, InstanceIdentifier, LeafList, List, Module, Operation};
 use txid_runtime::{Sequence, UserOrdered};
 
 pub const NS: &str = r#"xmlns="urn:example:router""#;
@@ -32,6 +32,8 @@ pub struct Route {
     pub port: Option<String>,
     #[yang(leafref = "/port[name = current()/../port]/unit/id")]
     pub unit: Option<u32>,
+    #[yang(leafref = "/port[name = current()/../port]/unit/id")]
+    pub spare: LeafList<u32>,
     #[yang(leafref = "/profile/name")]
     pub profile: Option<String>,
     pub watch: Option<InstanceIdentifier>,
@@ -135,6 +137,10 @@ pub struct RenameInput {
     pub name: Option<String>,
     #[yang(default = "1")]
     pub times: Option<u8>,
+    #[yang(leafref = "/port/name")]
+    pub port: Option<String>,
+    #[yang(must = "not(/uptime = 7)")]
+    pub early: Option<bool>,
 }
 
 #[derive(Clone, Default, Container)]

@@ -95,3 +95,22 @@ fn two_handlers_for_one_operation_fail_the_start() {
         .unwrap_err();
     assert!(error.message().contains("Reset has two handlers"));
 }
+
+#[test]
+fn an_inputs_constraints_see_all_of_operational_whoever_calls() {
+    let device = providing(&Log::default()).operation::<Rename>(|input, _| {
+        let name = input.name.clone();
+        Ok(RenameOutput { name })
+    });
+    let (server, mut admin) = start(device);
+    admin.edit("<nacm xmlns='urn:ietf:params:xml:ns:yang:ietf-netconf-acm'><read-default>deny</read-default></nacm>");
+    let ann = crate::common::connect_as(&server, txid_runtime::User::new("ann"));
+    for mut client in [admin, ann] {
+        client.rpc(&rename("<name>a</name><port>lo</port>"));
+        client.refused(&rename("<name>a</name><port>no</port>"), "data-missing");
+        client.refused(
+            &rename("<name>a</name><early>true</early>"),
+            "operation-failed",
+        );
+    }
+}

@@ -111,6 +111,39 @@ fn the_order_passes_through_a_list_without_a_handler_and_an_instance_identifier(
 }
 
 #[test]
+fn an_unchanged_referrer_is_pointed_elsewhere_by_its_predicate() {
+    let edit = router();
+    edit(&|root| {
+        route_over(root, "b");
+        route_over(root, "a");
+        let route = root.route.get_or_insert(1);
+        (route.unit, route.spare) = (None, [0].into_iter().collect());
+    });
+    let changes = edit(&|root| {
+        root.route.get_or_insert(1).port = Some("b".into());
+        root.port.get_or_insert("a").unit.remove(0);
+    });
+    assert!(changes.starts_with("~route[1]"), "{changes}");
+}
+
+#[test]
+fn a_handler_further_out_does_not_change_the_order_of_the_others() {
+    let log = Log::default();
+    let device = watch::<Route>(watch::<Unit>(Device::new(), &log), &log);
+    let server = device.on_change::<Root>(|_, _| {}).start().unwrap();
+    edit(&server, |root| {
+        root.port.get_or_insert("a").unit.get_or_insert(7);
+        root.route.get_or_insert(1).port = Some("a".into());
+    });
+    assert_eq!(log.take(), ["+port[a]/unit[7]", "+route[1]"]);
+    edit(&server, |root| {
+        root.route.get_or_insert(1).port = None;
+        root.port.remove("a");
+    });
+    assert_eq!(log.take(), ["~route[1]", "-port[a]/unit[7]"]);
+}
+
+#[test]
 fn a_cycle_is_broken_within_itself() {
     let changes = router()(&|root| {
         for (id, next) in [(1, 2), (2, 3), (3, 2), (4, 4)] {

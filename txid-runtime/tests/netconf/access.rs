@@ -338,3 +338,13 @@ fn a_copy_is_whole_if_what_its_user_may_not_see_is_absent() {
     ann.rpc("<commit/>");
     assert_eq!(admin.get().value("links/link=a/mtu"), "70");
 }
+
+#[test]
+fn a_key_in_a_rule_that_looks_like_an_identity_stays_text() {
+    let path = "/b:links/b:link[b:name='b:a']";
+    let (server, mut admin, mut ann) = with_rules(&[("deny", "read", path)]);
+    admin.edit(&link("b:a", "", ""));
+    let datastore = server.datastore();
+    datastore.import(datastore.export_xml()).unwrap();
+    assert_eq!(ann.get().values("links/link/name"), ["a", "b"]);
+}

@@ -281,6 +281,23 @@ fn size_and_nesting_are_limited() {
     rig.call("PUT box:system/extra")
         .body(JSON, nested(255))
         .gives(201);
+    let datastore = rig.server.datastore();
+    for backup in [datastore.export_json(), datastore.export_xml()] {
+        datastore.import(backup).unwrap();
+    }
+    let too_deep = top("system", &format!("<extra>{}", "<a>".repeat(40_000)));
+    for text in [too_deep, format!("{{\"box:system\":{}}}", nested(40_000))] {
+        assert!(
+            datastore
+                .import(text)
+                .unwrap_err()
+                .message()
+                .contains("512")
+        );
+    }
+    datastore
+        .import(format!("{{\"box:system\":{}}}", nested(510)))
+        .unwrap();
     rig.call("PUT box:system/extra")
         .body(JSON, nested(256))
         .refused(413, "too-big");

@@ -29,6 +29,10 @@ fn deleting_startup_resets_to_the_factory_configuration() {
     assert_eq!(next_boot().unwrap(), "edge");
     client.rpc("<delete-config><target><startup/></target></delete-config>");
     assert_eq!(next_boot().unwrap(), "new");
+    // An empty configuration that was saved is no reset.
+    server.datastore().import("<config/>").unwrap();
+    server.datastore().save().unwrap();
+    assert_eq!(next_boot(), None);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Format 1 is frozen: `format-1.txt` has to open in every later release, and is never rewritten.
+//! Format 1 is frozen: its fixtures have to open in every later release, and are never rewritten.
 
 use std::time::{Duration, SystemTime};
 
@@ -125,8 +125,12 @@ fn written_today() -> Records {
     memory.records()
 }
 
-/// Each line is a key, a space and a value, with `%` and two hex digits for a byte.
 fn fixture() -> Records {
+    pairs(include_str!("format-1.txt"))
+}
+
+/// Each line is a key, a space and a value, with `%` and two hex digits for a byte.
+fn pairs(text: &str) -> Records {
     let unescape = |text: &str| {
         let mut pieces = text.split('%');
         let mut bytes = pieces.next().unwrap().as_bytes().to_vec();
@@ -136,8 +140,7 @@ fn fixture() -> Records {
         }
         bytes
     };
-    let lines = include_str!("format-1.txt").lines();
-    let records = lines.map(|line| line.split_once(' ').unwrap());
+    let records = text.lines().map(|line| line.split_once(' ').unwrap());
     records.map(|(k, v)| (unescape(k), unescape(v))).collect()
 }
 
@@ -174,6 +177,24 @@ fn a_store_of_format_1_opens() {
             assert_eq!(pruned.values("top/tag"), ["-3", "4"]);
         }
     }
+}
+
+/// The fixture has the parts of a `store.redb` that are not zero, by their offsets.
+#[cfg(feature = "redb")]
+#[test]
+fn a_folder_of_format_1_opens() {
+    let mut file = Vec::new();
+    for (offset, part) in pairs(include_str!("format-1.redb.txt")) {
+        file.resize(String::from_utf8(offset).unwrap().parse().unwrap(), 0);
+        file.extend(part);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("store.redb"), file).unwrap();
+    let device = txid_runtime::Device::<Root>::new().state(folder.path());
+    assert_eq!(
+        *device.start().unwrap().datastore().snapshot(),
+        configuration()
+    );
 }
 
 fn reseal(key: &[u8], value: &mut Vec<u8>) {

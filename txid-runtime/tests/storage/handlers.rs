@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use txid_runtime::handler::{Change, Context, Handler};
 use txid_runtime::{Device, Error, ErrorTag};
 
-use crate::common::{Link, Root, start};
+use crate::common::{Firewall, Link, Root, connect, link, start};
 use crate::memory::{Failure, Memory};
 
 struct Recorder {
@@ -82,4 +82,40 @@ fn a_handler_that_refuses_the_boot_leaves_the_store_untouched() {
     assert!(error.message().contains("no such hardware"), "{error}");
     assert_eq!(calls(&heard), ["prepare a", "prepare b", "abort a"]);
     assert_eq!(memory.records(), records);
+}
+
+#[test]
+fn a_startup_that_a_handler_refuses_gives_way_to_the_last_running() {
+    let memory = Memory::default();
+    let (_server, mut client) = start(memory.device().startup(true));
+    let (running, unknown) = (client.get(), link("z", "", ""));
+    client.rpc(&format!(
+        "<copy-config><target><startup/></target><source><config>{unknown}</config></source></copy-config>"
+    ));
+    let ((calls, heard), refused) = (channel(), "z");
+    let device = memory.copy().device::<Root>().startup(true);
+    let server = device.subscribe(Recorder { calls, refused }).start();
+    assert!(
+        heard
+            .try_iter()
+            .eq(["prepare z", "prepare a", "prepare b", "apply a", "apply b"])
+    );
+    let mut client = connect(&server.unwrap());
+    assert_eq!(client.get(), running);
+    assert!(
+        client
+            .rpc(&txid_testkit::get("startup", "", None))
+            .has("links/link=z")
+    );
+}
+
+#[test]
+fn a_provider_of_the_wrong_type_fails_the_start_before_the_boot() {
+    let (_memory, device, heard) = recorded("");
+    let error = device
+        .provide::<Firewall>(|_, _| Ok(()))
+        .start()
+        .unwrap_err();
+    assert!(error.message().contains("Firewall"), "{error}");
+    assert_eq!(calls(&heard), [""; 0]);
 }

@@ -78,16 +78,16 @@ pub enum RenameError {
 }
 
 /// Replaces the prefixes of an expression: all those of names, and those of literals that look
-/// like an identity and whose prefix `rename` knows.
+/// like an identity and for which `rename` gives one. It then also gets the identity's name.
 pub fn rename_prefixes<'p>(
     text: &str,
-    rename: &mut dyn FnMut(&str) -> Option<&'p str>,
+    rename: &mut dyn FnMut(&str, Option<&str>) -> Option<&'p str>,
 ) -> Result<String, RenameError> {
     let mut unknown = None;
     let renamed = rewrite(text, |part| match part {
         Part::Name(name) => {
             let prefix = name.prefix.as_deref()?;
-            let renamed = rename(prefix);
+            let renamed = rename(prefix, None);
             if renamed.is_none() {
                 unknown.get_or_insert_with(|| prefix.to_owned());
             }
@@ -95,7 +95,7 @@ pub fn rename_prefixes<'p>(
         }
         Part::Literal { literal, .. } => {
             let (prefix, name) = literal.value.split_once(':')?;
-            let prefix = is_identifier(name).then(|| rename(prefix))??;
+            let prefix = is_identifier(name).then(|| rename(prefix, Some(name)))??;
             Some(format!("{prefix}:{name}"))
         }
     });

@@ -9,7 +9,7 @@ use crate::handler::context::branch_of;
 use crate::handler::{Subject, is_data, is_firmwares, mark_upward};
 use crate::schema::{Key, Kind, Node, Path, Schema};
 use crate::tree::{Branch, Data, Diff, View};
-use crate::xpath::{Cursor, lineage};
+use crate::xpath::Cursor;
 
 pub(super) enum What {
     Created,
@@ -163,11 +163,11 @@ impl Walk<'_> {
         self.interest.handlers.contains_key(&node)
     }
 
-    /// Adds an event if the node has a handler, or is an entry that no handler above stands for.
+    /// Adds an event if the node has a handler, or is a list entry.
     fn event(&mut self, cursor: &Cursor<'_>, what: What) -> Option<usize> {
         let (node, place) = (cursor.node(), self.events.len());
         let is_handled = self.is_handled(node);
-        if !is_handled && (node.kind != Kind::List || lineage(node).any(|n| self.is_handled(n))) {
+        if !is_handled && node.kind != Kind::List {
             return None;
         }
         self.events.push(Event {

@@ -88,6 +88,16 @@ impl Demands<'_> {
                 .take_while(move |&place| !holds(place, other))
         };
         self.demand(referrer, target, Bond::Reference);
+        let handled = |own: usize| {
+            let mut lineage = std::iter::successors(Some(own), |&place| events[place].parent);
+            lineage
+                .find(|&place| events[place].is_handled)
+                .unwrap_or(own)
+        };
+        let ends = (handled(referrer), handled(target));
+        if ends != (referrer, target) {
+            self.demand(ends.0, ends.1, Bond::Reference);
+        }
         // The handlers above either end see the same reference.
         for outer_referrer in apart_from(referrer, target) {
             for outer_target in apart_from(target, referrer) {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use crate::schema::table::Type;
 use crate::schema::{Key, LeafType, ModuleNames, Node, Path};
 use crate::sort::sort;
-use crate::xpath::{Cursor, Expression, Route, Start, Step, Term, Wanted};
+use crate::xpath::{Cursor, Expression, Route, Start, Step, Term, Wanted, lineage};
 
 /// The path of one leafref.
 struct Leafref {
@@ -25,6 +25,8 @@ pub(super) struct References {
     /// By leaf, the places of the leafrefs that it is, and of those that lead to it.
     referrers: BTreeMap<Node, Vec<usize>>,
     targets: BTreeMap<Node, Vec<usize>>,
+    /// By leaf, the referrers whose predicates read it.
+    steered: BTreeMap<Node, Vec<Node>>,
     /// The leaves that can hold an instance-identifier, in order.
     identifiers: Vec<Node>,
 }
@@ -51,7 +53,11 @@ impl References {
             && let Some(target) = route.target().filter(|target| target.config)
         {
             let place = self.leafrefs.len();
-            self.leafrefs.push(Leafref::of(&route, target));
+            let leafref = Leafref::of(&route, target);
+            for (_, source) in &leafref.predicates {
+                self.steered.entry(*source).or_default().push(node);
+            }
+            self.leafrefs.push(leafref);
             self.referrers.entry(node).or_default().push(place);
             self.targets.entry(target).or_default().push(place);
         }
@@ -59,7 +65,8 @@ impl References {
 
     pub(super) fn leaves(&self) -> impl Iterator<Item = Node> {
         let leafrefs = self.referrers.keys().chain(self.targets.keys());
-        leafrefs.chain(&self.identifiers).copied()
+        let sources = self.steered.keys();
+        leafrefs.chain(sources).chain(&self.identifiers).copied()
     }
 
     /// What a referrer and its target have in common, for each leafref that `leaf` is an end of.
@@ -119,7 +126,6 @@ pub(super) struct Ends {
 
 impl Ends {
     fn note(&mut self, references: &References, leaf: &Cursor<'_>, is_changed: bool, event: usize) {
-        // Even with the same value it may have another target, by a predicate.
         let joints = references.joints(leaf, false);
         self.referrers.extend(joints.map(|joint| (joint, event)));
         if is_changed {
@@ -132,6 +138,21 @@ impl Ends {
             && let Ok(path) = Path::parse(node.schema(), &value.text(), &ModuleNames(node), false)
         {
             self.identifiers.push((path, event));
+        }
+    }
+
+    /// A leaf that a predicate reads points referrers elsewhere, which need not change themselves.
+    fn note_steered(&mut self, references: &References, source: &Cursor<'_>, event: usize) {
+        for &referrer in references.steered.get(&source.node()).into_iter().flatten() {
+            let mut way: Vec<_> = lineage(referrer).collect();
+            let shared = source.lineage().find(|above| way.contains(&above.node()));
+            let mut found = Vec::from_iter(shared.cloned());
+            way.truncate(way.len() - 1 - shared.map_or(0, Cursor::depth));
+            for &node in way.iter().rev() {
+                found = found.iter().flat_map(|at| at.instances(node)).collect();
+            }
+            let joints = found.iter().flat_map(|leaf| references.joints(leaf, false));
+            self.referrers.extend(joints.map(|joint| (joint, event)));
         }
     }
 
@@ -162,6 +183,9 @@ impl Links {
         for (ends, leaf) in [(&mut self.old, old), (&mut self.new, new)] {
             if let Some(leaf) = leaf {
                 ends.note(references, leaf, is_changed, event);
+                if is_changed && old.is_some() && new.is_some() {
+                    ends.note_steered(references, leaf, event);
+                }
             }
         }
     }

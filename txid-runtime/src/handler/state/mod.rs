@@ -88,10 +88,9 @@ impl Providers {
     pub(crate) fn install(self, builder: &mut Builder) {
         let plan = Arc::new(OnceLock::new());
         let unset = plan.clone();
-        builder.on_start.push(Box::new(move |core| {
-            let plan = Plan::new(core.schema(), self)?;
-            unset.get_or_init(|| plan);
-            Ok(())
+        builder.planner = Some(Box::new(move |schema| {
+            let plan = Plan::new(schema, self)?;
+            Ok(unset.get_or_init(|| plan).gives.keys().copied().collect())
         }));
         builder.providers.push(Box::new(move |core, request, root| {
             let Some(plan) = plan.get() else {

@@ -211,7 +211,10 @@ fn input_is_checked_against_the_tree_and_gets_its_defaults() {
         let above = parent.0.last().map_or(store.root(), |step| step.node);
         let input = above.operations().next().unwrap().child_at(0);
         assert_eq!(input.kind, Kind::Input);
-        assert_eq!(store.validator.reads_state(input), !parent.0.is_empty());
+        assert_eq!(
+            store.validator.reads_state(input, &[]),
+            !parent.0.is_empty()
+        );
         let mut content = Branch::empty(input);
         for (name, value) in values {
             put(
