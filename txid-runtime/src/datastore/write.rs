@@ -238,7 +238,7 @@ impl Stores {
                         (Store::Running, Some(candidate)) if is_whole => {
                             (candidate.base, candidate.modified) = (root, false);
                         }
-                        (Store::Startup, None) if target == Store::Candidate => {
+                        (Store::Startup, _) if target == Store::Candidate => {
                             transaction.detach_candidate()?;
                         }
                         _ => {}

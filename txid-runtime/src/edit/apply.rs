@@ -307,10 +307,11 @@ impl Walk<'_> {
             return;
         };
         let now = View::new(node, parent);
+        let is_deleted = |end| self.deleted.contains(&Path(self.path.0[..end].to_vec()));
         let is_rival = |other: Node| other.excludes(step.node) && now.has(other);
         if let Some(data) = before.at(step)
             && !now.exists(step)
-            && !self.deleted.contains(&self.path)
+            && !(1..=self.path.0.len()).any(is_deleted)
             && !node.children().any(is_rival)
         {
             parent.put(step, data.into_owned());

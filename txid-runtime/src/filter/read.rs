@@ -362,7 +362,7 @@ impl<'a, 'r> Walk<'a, 'r> {
                 add(&mut all, own);
                 if by_name {
                     add(&mut named, own);
-                    outranks |= selection.txid.is_given();
+                    outranks |= selection.txid.is_given() && selection.whole;
                 }
                 if selection.whole {
                     add(&mut covering, own);
@@ -384,7 +384,7 @@ impl<'a, 'r> Walk<'a, 'r> {
         if selections.len() > 1 {
             scope.covering = covering;
         }
-        // What is said of one entry outranks what is said of all.
+        // What is said of the whole of one entry outranks what is said of all.
         let all = all.unwrap_or(scope.client);
         scope.client = named
             .filter(|_| outranks)

@@ -80,10 +80,10 @@ pub(crate) fn invoke(
         txid: running.txid(),
     };
     let mut output = guarded(operation, parent, || run(core, &call.input, &context))?;
-    let (validator, node) = (core.stores.validator(), operation.child_at(1));
     // The handler may have made an edit, which its output can refer to.
-    let root = core.accessible_tree(actor, node, parent)?;
-    if let Err(error) = validator.validate_operation(&root, parent, node, &mut output) {
+    if let Err(error) =
+        core.validate_parameters(actor, parent, operation.child_at(1), &mut output)?
+    {
         tracing::error!(%operation, "a handler gave invalid output");
         let mut invalid = failed(format!(
             "the device's output is invalid: {}",

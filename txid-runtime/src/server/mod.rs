@@ -63,17 +63,24 @@ impl Core {
         }
     }
 
-    /// What the constraints of an input or output see (RFC 8342 section 6.1). They hold whatever
-    /// the caller may read.
-    pub(crate) fn accessible_tree(
+    /// Validates an input or output against operational (RFC 8342 section 6.1), whatever the caller
+    /// may read of it. The outer error is a provider's.
+    pub(crate) fn validate_parameters(
         &self,
         actor: &Actor,
-        node: Node,
         parent: &Path,
-    ) -> Result<Branch, Error> {
+        node: Node,
+        content: &mut Branch,
+    ) -> Result<Result<(), Error>, Error> {
         let validator = self.stores.validator();
-        if !validator.reads_state(node, &self.extended) {
-            return Ok(self.stores.state().running.root.clone());
+        let reads_state = validator.reads_state(node, &self.extended);
+        // A reference to a configured entry is found by its key, and needs no provider.
+        if !reads_state || validator.only_refers(node) {
+            let running = &self.stores.state().running.root;
+            let result = validator.validate_operation(running, parent, node, content);
+            if result.is_ok() || !reads_state {
+                return Ok(result);
+            }
         }
         let needed = validator.state_read_by(node, parent).into();
         let unrestricted = Actor {
@@ -83,8 +90,8 @@ impl Core {
         let reading = self.read(
             &unrestricted,
             Query::new(DatastoreName::Operational, needed),
-        );
-        Ok(reading.map_err(|error| actor.redact(error))?.root)
+        )?;
+        Ok(validator.validate_operation(&reading.root, parent, node, content))
     }
 
     /// Runs an rpc or action of the schema: checks rights and input, and calls its handler.
@@ -97,10 +104,8 @@ impl Core {
             let message = format!("this device does not implement {operation}");
             Error::protocol(ErrorTag::OperationNotSupported, message)
         })?;
-        let (validator, input) = (self.stores.validator(), operation.child_at(0));
-        let root = self.accessible_tree(actor, input, &call.parent)?;
-        validator
-            .validate_operation(&root, &call.parent, input, &mut call.input)
+        self.validate_parameters(actor, &call.parent, operation.child_at(0), &mut call.input)
+            .flatten()
             .and_then(|()| handler(self, call))
             .map_err(|error| actor.redact(error))
     }

@@ -119,6 +119,7 @@ impl Analysis<'_> {
                 node,
                 anchor: 0,
                 deep: true,
+                monotone: true,
             }];
         }
         let reads = self.reads.iter().filter(|(node, _)| !is_parameter(*node));
@@ -126,6 +127,7 @@ impl Analysis<'_> {
             node,
             anchor: read.anchor,
             deep: read.trigger == Trigger::Changed,
+            monotone: read.trigger == Trigger::Removed,
         };
         reads.map(outside).collect()
     }

@@ -20,6 +20,11 @@ impl Validator {
         reads.any(|read| !read.node.config || read.deep || is_extended(read.node))
     }
 
+    /// Whether all that they read are the targets of references, which more data cannot break.
+    pub(crate) fn only_refers(&self, node: Node) -> bool {
+        self.rules[node].outside.iter().all(|read| read.monotone)
+    }
+
     /// What of the operational tree those constraints read, for an operation on `parent`.
     pub(crate) fn state_read_by(&self, node: Node, parent: &Path) -> Selection {
         let mut selection = Selection::default();

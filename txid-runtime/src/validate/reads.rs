@@ -37,6 +37,8 @@ pub(crate) struct Outside {
     pub anchor: usize,
     /// With all that is below.
     pub deep: bool,
+    /// More instances cannot break the constraint, as with a leafref.
+    pub monotone: bool,
 }
 
 /// The instance is read only if `subject`, in the same entry of `holder`, equals `referrer`.

@@ -296,3 +296,15 @@ fn a_txid_on_the_envelope_of_an_edit_is_refused() {
         "unknown-attribute"
     );
 }
+
+#[test]
+fn a_copy_that_leaves_the_candidate_as_it_was_still_keeps_a_lock_away() {
+    let (server, mut client) = start(Device::new().startup(true));
+    server.datastore().save().unwrap();
+    let copy =
+        "<copy-config><target><candidate/></target><source><startup/></source></copy-config>";
+    client.rpc(copy);
+    client.edit(&link("a", "", "<mtu>70</mtu>"));
+    client.rpc(copy);
+    client.refused("<lock><target><candidate/></target></lock>", "lock-denied");
+}

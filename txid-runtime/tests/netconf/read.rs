@@ -364,3 +364,14 @@ fn a_deeper_mention_prunes_nothing_of_an_ancestor_that_is_selected_whole() {
         }
     }
 }
+
+#[test]
+fn a_txid_for_part_of_an_entry_does_not_outrank_a_mention_of_all() {
+    let (_server, mut client) = start(Device::new());
+    let new = client.edit(&link("a", "", "<speed>7</speed>"));
+    let part = link("a", &format!("txid:etag='{new}'"), "<mtu/>");
+    for all in ["", "<link/>", "<link><speed/></link>"] {
+        let reply = filtered(&mut client, "", &(top("links", all) + &part));
+        assert!(reply.contains("speed=7"), "{reply}");
+    }
+}
