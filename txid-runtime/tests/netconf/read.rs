@@ -1,7 +1,9 @@
 //! Filters, defaults, NMDA and pruning.
 
+use std::collections::BTreeSet;
+
 use txid_runtime::Device;
-use txid_testkit::{Client, get};
+use txid_testkit::{Client, Xml, get};
 
 use crate::common::{link, start, top};
 
@@ -267,7 +269,7 @@ fn many_content_matches_select_what_each_does_alone() {
                 top("links", filter)
             );
             let reply = client.rpc(&get_data("running", &parameters));
-            let mut values = std::collections::BTreeSet::new();
+            let mut values = BTreeSet::new();
             for link in reply.all("links/link") {
                 for leaf in ["name", "mtu", "speed", "route", "queue/depth"] {
                     values.insert(
@@ -374,4 +376,85 @@ fn a_txid_for_part_of_an_entry_does_not_outrank_a_mention_of_all() {
         let reply = filtered(&mut client, "", &(top("links", all) + &part));
         assert!(reply.contains("speed=7"), "{reply}");
     }
+}
+
+/// The leaves that have a value in a reply, each with the names and keys on the way to it.
+fn delivered(node: &Xml, path: &str, leaves: &mut BTreeSet<String>) {
+    for child in &node.children {
+        let key = if child.name == "link" {
+            child.value("name")
+        } else {
+            ""
+        };
+        let path = format!("{path}/{}[{key}]", child.name);
+        if !child.text.is_empty() {
+            leaves.insert(path.clone());
+        }
+        delivered(child, &path, leaves);
+    }
+}
+
+#[test]
+fn mentions_together_deliver_all_that_each_does_alone() {
+    // A txid can stand at each `#`. One on a whole entry would outrank the others on purpose.
+    const MENTIONS: [(&str, &str); 12] = [
+        ("links", ""),
+        ("links", "<link #/>"),
+        ("links", "<link #><mtu #/></link>"),
+        ("links", "<link #><queue #/></link>"),
+        ("links", "<link><name>a</name></link>"),
+        ("links", "<link #><name>a</name><mtu #/></link>"),
+        (
+            "links",
+            "<link #><name>a</name><queue #><depth #/></queue></link>",
+        ),
+        ("links", "<link #><mtu>70</mtu></link>"),
+        ("system", ""),
+        ("system", "<name #/>"),
+        ("system", "<clock #/>"),
+        ("system", "<clock #><poll #/></clock>"),
+    ];
+    let (_server, mut client) = start(Device::new());
+    let etags = [
+        top("system", "<clock><server>s</server></clock>"),
+        link("a", "", "<queue><depth>1</depth></queue>"),
+        top("system", "<clock><poll>9</poll></clock>"),
+        link("a", "", "<mtu>70</mtu>"),
+        top("system", "<name>core</name>"),
+        link("b", "", "<mtu>70</mtu>"),
+    ]
+    .map(|change| client.edit(&change));
+    let (mut random, mut pruned) = (fastrand::Rng::with_seed(11), 0);
+    for _ in 0..400 {
+        let root = random.choice(["", "?", &etags[1], &etags[3]]).unwrap();
+        let mut mention = || {
+            let (name, content) = random.choice(MENTIONS).unwrap();
+            let mut text = top(&format!("{name} #"), content);
+            while text.contains('#') {
+                let etag = etags.get(random.usize(..2 * etags.len()));
+                let attribute = etag.map_or(String::new(), |etag| format!("txid:etag='{etag}'"));
+                text = text.replacen('#', &attribute, 1);
+            }
+            text
+        };
+        let mentions = [(); 3].map(|()| mention());
+        let mut leaves = |filter: &str| {
+            let (reply, mut leaves) = (
+                client.rpc(&get("running", root, Some(filter))),
+                BTreeSet::new(),
+            );
+            pruned += usize::from(reply.outline().contains("[=]"));
+            delivered(&reply, "", &mut leaves);
+            leaves
+        };
+        let together = leaves(&mentions.concat());
+        for mention in &mentions {
+            let alone = leaves(mention);
+            assert!(
+                alone.is_subset(&together),
+                "{alone:?} {together:?} {root} {mentions:#?}"
+            );
+        }
+    }
+    assert!(pruned > 250, "{pruned}");
 }
