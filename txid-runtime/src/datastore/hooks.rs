@@ -56,6 +56,14 @@ impl Actor {
         }
     }
 
+    /// The same user and session, allowed everything.
+    pub(crate) fn unrestricted(&self) -> Self {
+        Self {
+            access: None,
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn visibility(&self) -> Option<&dyn Visibility> {
         self.access.as_deref().map(|access| access as _)
     }

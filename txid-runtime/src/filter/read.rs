@@ -1,10 +1,12 @@
 //! The one walk that answers every read: selection, access, defaults, origin and pruning.
 
+mod claims;
 #[cfg(feature = "push")]
 mod position;
 
 use std::ops::ControlFlow;
 
+use claims::Claims;
 #[cfg(feature = "push")]
 pub(crate) use position::Position;
 
@@ -342,10 +344,7 @@ impl<'a, 'r> Walk<'a, 'r> {
         if groups.is_empty() {
             return selections;
         }
-        let (mut named, mut all, mut outranks) = (None::<ClientTxid>, scope.covering, false);
-        let (mut covering, mut named_covering) = (scope.covering, None);
-        let add =
-            |to: &mut Option<ClientTxid>, own| *to = Some(to.map_or(own, |to| to.alongside(own)));
+        let mut claims = Claims::new(scope.client, scope.covering);
         for group in groups {
             let by_key = key
                 .and_then(|key| group.by_key.get(key))
@@ -358,17 +357,8 @@ impl<'a, 'r> Walk<'a, 'r> {
                 if !self.meets(view, scope, selection) {
                     continue;
                 }
-                let own = selection.txid.or(scope.client);
-                add(&mut all, own);
-                if by_name {
-                    add(&mut named, own);
-                    outranks |= selection.txid.is_given() && selection.whole;
-                }
+                claims.add(selection, by_name);
                 if selection.whole {
-                    add(&mut covering, own);
-                    if by_name {
-                        add(&mut named_covering, own);
-                    }
                     scope.whole = true;
                     scope.levels = self
                         .read
@@ -378,17 +368,7 @@ impl<'a, 'r> Walk<'a, 'r> {
                 selections.push(selection);
             }
         }
-        if outranks {
-            (scope.covering, covering) = (None, named_covering);
-        }
-        if selections.len() > 1 {
-            scope.covering = covering;
-        }
-        // What is said of the whole of one entry outranks what is said of all.
-        let all = all.unwrap_or(scope.client);
-        scope.client = named
-            .filter(|_| outranks)
-            .map_or(all, |named| named.or(all));
+        (scope.client, scope.covering) = (claims.client(), claims.covering());
         selections
     }
 

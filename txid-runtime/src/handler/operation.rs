@@ -34,10 +34,7 @@ impl<'a, R: InteriorNode + Default> Call<'a, R> {
     ///
     /// That of `change`, or why the result was refused. Either way nothing has changed.
     pub fn edit(&self, change: impl FnOnce(&mut R) -> Result<(), Error>) -> Result<Txid, Error> {
-        let actor = Actor {
-            access: None,
-            ..self.context.actor.clone()
-        };
+        let actor = self.context.actor.unrestricted();
         self.datastore.edit_as(&actor, change)
     }
 

@@ -203,25 +203,27 @@ impl LeafType {
         }
     }
 
-    /// A value of this union as each member has it that takes its text. A member whose instance is
-    /// missing yields to the next (RFC 7950 section 9.12.4).
-    pub(crate) fn readings(&self, leaf: Node, value: &Value<'_>) -> Vec<(&Self, Value<'static>)> {
-        let Value::Member(own, inner) = value else {
-            return Vec::new();
+    /// A value of this union as each member, by its place, has it that takes its text. A member
+    /// whose instance is missing yields to the next (RFC 7950 section 9.12.4).
+    pub(crate) fn readings<'v>(
+        &'v self,
+        leaf: Node,
+        value: &'v Value<'v>,
+    ) -> impl Iterator<Item = (usize, Value<'v>)> {
+        let own = match value {
+            Value::Member(own, inner) => Some((usize::from(*own), inner)),
+            _ => None,
         };
-        let (text, own) = (value.text(), usize::from(*own));
-        let others = self
-            .members
-            .iter()
-            .enumerate()
-            .filter(|(place, _)| *place != own);
-        let others = others.filter_map(|(_, member)| {
-            let value = member.parse(leaf.schema(), &text, &ModuleNames(leaf));
-            Some((member, value.ok()?.into_owned()))
-        });
-        let own = self.members.get(own);
-        let own = own.map(|member| (member, inner.borrowed().into_owned()));
-        own.into_iter().chain(others).collect()
+        let own = own.filter(|(own, _)| *own < self.members.len());
+        own.into_iter().flat_map(move |(own, inner)| {
+            let others = (0..self.members.len()).filter(move |place| *place != own);
+            let others = others.filter_map(move |place| {
+                let text = value.text();
+                let other = self.members[place].parse(leaf.schema(), &text, &ModuleNames(leaf));
+                Some((place, other.ok()?.into_owned()))
+            });
+            std::iter::once((own, inner.borrowed())).chain(others)
+        })
     }
 
     /// Whether `identity`, a value of this type, is derived from `module:name` (and is not it).

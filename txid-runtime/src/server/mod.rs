@@ -83,14 +83,8 @@ impl Core {
             }
         }
         let needed = validator.state_read_by(node, parent).into();
-        let unrestricted = Actor {
-            access: None,
-            ..actor.clone()
-        };
-        let reading = self.read(
-            &unrestricted,
-            Query::new(DatastoreName::Operational, needed),
-        )?;
+        let query = Query::new(DatastoreName::Operational, needed);
+        let reading = self.read(&actor.unrestricted(), query)?;
         Ok(validator.validate_operation(&reading.root, parent, node, content))
     }
 

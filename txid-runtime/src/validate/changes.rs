@@ -54,21 +54,7 @@ pub(super) fn follow(
             .iter()
             .filter(|firing| is_open(read, &firing.scope, &trees))
         {
-            let mut mark = |keys: &[Key]| {
-                mark_instances(rules, marks, read.owner, keys, read.aspect);
-                // An empty container comes and goes with its `when`, which the tree need not record.
-                if read.aspect == Aspect::Presence
-                    && read.owner.kind == Kind::Container
-                    && !rules.identifiers.is_empty()
-                {
-                    let mut steps = steps_to(read.owner, keys);
-                    let list = steps
-                        .iter()
-                        .position(|step| step.node.has_entries() && step.key.is_none());
-                    steps.truncate(list.map_or(usize::MAX, |list| list + 1));
-                    mark_identifiers(rules, &index, marks, &Path(steps));
-                }
-            };
+            let mut mark = |keys: &[Key]| mark_readers(rules, &index, marks, read, keys);
             // Each join alone finds all who are affected, so the one that finds fewest will do.
             let mut searches: Vec<_> = (read.joins.iter().zip(values))
                 .map(|(join, value)| {
@@ -115,6 +101,20 @@ fn mark_instances(rules: &Rules, marks: &mut Marks, node: Node, keys: &[Key], as
         (last.key, levels) = (None, rules[node].level);
     }
     marks.mark(&steps, aspect, levels);
+}
+
+fn mark_readers(rules: &Rules, index: &Index, marks: &mut Marks, read: &Read, keys: &[Key]) {
+    mark_instances(rules, marks, read.owner, keys, read.aspect);
+    // An empty container comes and goes with its `when`, which the tree need not record.
+    let may_vanish = read.aspect == Aspect::Presence && read.owner.kind == Kind::Container;
+    if may_vanish && !rules.identifiers.is_empty() {
+        let mut steps = steps_to(read.owner, keys);
+        let is_whole_list = |step: &Step| step.node.has_entries() && step.key.is_none();
+        if let Some(list) = steps.iter().position(is_whole_list) {
+            steps.truncate(list + 1);
+        }
+        mark_identifiers(rules, index, marks, &Path(steps));
+    }
 }
 
 /// Marks the instance-identifiers that name a node at or below the path.

@@ -195,8 +195,8 @@ impl<'a> Check<'_, 'a> {
         let node = leaf.node();
         match (leaf_type.leafref, leaf_type.base, value) {
             (None, _, Value::Member(..)) => {
-                for (member, value) in leaf_type.readings(node, value) {
-                    if self.has_instance(leaf, member, &value)? {
+                for (place, value) in leaf_type.readings(node, value) {
+                    if self.has_instance(leaf, &leaf_type.members[place], &value)? {
                         return Ok(true);
                     }
                 }

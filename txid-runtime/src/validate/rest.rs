@@ -64,7 +64,7 @@ impl<'s> Settling<'s> {
 
     /// Nothing else is removed on the strength of a `tried` node that has to go again.
     fn rest(&mut self, tried: Option<Node>) -> Result<(), Error> {
-        let Validator { rules, schema } = self.validator;
+        let rules = &self.validator.rules;
         while let Some(level) = self.marks.take_level() {
             let mut effects = settle::effects(
                 rules,
@@ -81,30 +81,35 @@ impl<'s> Settling<'s> {
                 effects.retain(goes_again);
             }
             let before = self.tree.clone();
-            let is_written = |path: &Path| (self.is_written)(&before, path);
             if level != UNORDERED {
-                settle::refuse(&effects, &is_written)?;
+                settle::refuse(&effects, &|path| (self.is_written)(&before, path))?;
             }
             self.rounds.apply(&effects, self.tree, 0)?;
             if level == UNORDERED {
                 self.marks.repeat(level);
-                for effect in effects {
-                    let parent = View::new(schema.root(), &before).descend(&effect.parent.0);
-                    let data = parent.and_then(|parent| parent.get(effect.node));
-                    if let Some(data) = data.filter(|_| effect.removes()) {
-                        let path = effect.parent.join(effect.node);
-                        let removed = Removed {
-                            effect,
-                            data: data.into_owned(),
-                            is_written: is_written(&path),
-                        };
-                        self.removed.insert(path, removed);
-                    }
-                }
+                self.set_aside(effects, &before);
             }
             self.follow(&before);
         }
         Ok(())
+    }
+
+    /// Keeps what the effects have removed from `before`.
+    fn set_aside(&mut self, effects: Vec<Effect<'s>>, before: &Branch) {
+        let root = View::new(self.validator.schema.root(), before);
+        for effect in effects.into_iter().filter(Effect::removes) {
+            let parent = root.descend(&effect.parent.0);
+            let Some(data) = parent.and_then(|parent| parent.get(effect.node)) else {
+                continue;
+            };
+            let path = effect.parent.join(effect.node);
+            let removed = Removed {
+                effect,
+                data: data.into_owned(),
+                is_written: (self.is_written)(before, &path),
+            };
+            self.removed.insert(path, removed);
+        }
     }
 
     fn follow(&mut self, before: &Branch) {

@@ -218,7 +218,8 @@ impl<'a> Evaluator<'a> {
             if matches!(leaf_type.base, Type::InstanceIdentifier) {
                 return Ok(self.identified(leaf)?.into_iter().collect());
             }
-            for (member, value) in leaf_type.readings(leaf.node(), value) {
+            for (place, value) in leaf_type.readings(leaf.node(), value) {
+                let member = &leaf_type.members[place];
                 let targets = self.deref_as(leaf, member, &value)?;
                 let is_union = !member.members.is_empty() && member.leafref.is_none();
                 if !targets.is_empty() || !(member.require_instance || is_union) {

@@ -83,17 +83,14 @@ impl Demands<'_> {
     fn add(&mut self, referrer: usize, target: usize) {
         let events = self.events;
         let holds = |outer: usize, inner: usize| (outer..events[outer].end).contains(&inner);
-        let apart_from = |own: usize, other: usize| {
-            std::iter::successors(Some(own), |&place| events[place].parent)
-                .take_while(move |&place| !holds(place, other))
-        };
-        self.demand(referrer, target, Bond::Reference);
-        let handled = |own: usize| {
-            let mut lineage = std::iter::successors(Some(own), |&place| events[place].parent);
-            lineage
+        let lineage = |own: usize| std::iter::successors(Some(own), |&place| events[place].parent);
+        let apart_from = |own, other| lineage(own).take_while(move |&place| !holds(place, other));
+        let handled = |own| {
+            lineage(own)
                 .find(|&place| events[place].is_handled)
                 .unwrap_or(own)
         };
+        self.demand(referrer, target, Bond::Reference);
         let ends = (handled(referrer), handled(target));
         if ends != (referrer, target) {
             self.demand(ends.0, ends.1, Bond::Reference);
